@@ -1,0 +1,3 @@
+module github.com/lakmus-project/lakmus
+
+go 1.26.0

@@ -1,0 +1,56 @@
+package program
+
+// A Scope is a level of the tree that threads are placed in. Wider is greater.
+type Scope uint8
+
+// The scopes, in OpenCL's and Vulkan's words. A CUDA warp is a sub-group, a block
+// or CTA a work-group, and a GPU a device. Plain accesses have NoScope.
+const (
+	NoScope Scope = iota
+	WorkItem
+	SubGroup
+	WorkGroup
+	QueueFamily
+	Device
+	System
+)
+
+func (s Scope) String() string {
+	return [...]string{"no scope", "work-item", "sub-group", "work-group", "queue family", "device", "system"}[s]
+}
+
+// A Place gives, for each scope, a thread's number for its instance of that scope,
+// relative to the instance above. Levels that a dialect lacks stay 0.
+type Place [System + 1]int
+
+// Shares tells whether two places lie in one instance of a scope.
+func (p Place) Shares(q Place, s Scope) bool { return p.Instance(s) == q.Instance(s) }
+
+// Instance identifies the instance of a scope that p lies in.
+func (p Place) Instance(s Scope) Place {
+	clear(p[:s])
+	return p
+}
+
+// An Order is a memory order.
+type Order uint8
+
+// The memory orders. Plain marks an access that is not atomic; consume is Acquire.
+const (
+	Plain Order = iota
+	Relaxed
+	Acquire
+	Release
+	AcqRel
+	SeqCst
+)
+
+func (o Order) String() string {
+	return [...]string{"plain", "relaxed", "acquire", "release", "acq_rel", "seq_cst"}[o]
+}
+
+// Acquires tells whether o is acquire or stronger.
+func (o Order) Acquires() bool { return o == Acquire || o >= AcqRel }
+
+// Releases tells whether o is release or stronger.
+func (o Order) Releases() bool { return o >= Release }
