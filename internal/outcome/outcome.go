@@ -102,7 +102,7 @@ const (
 // IsRace tells whether a flag reports a race.
 func IsRace(flag string) bool {
 	flag = strings.ToLower(flag)
-	return flag == "dr" || strings.Contains(flag, "race") || strings.Contains(flag, "racy")
+	return flag == "dr" || flag == "racy" || strings.Contains(flag, "race")
 }
 
 // A Refusal is the error of a model that gives no meaning to an operation.
