@@ -3,30 +3,57 @@
 package source
 
 import (
+	"bytes"
 	"fmt"
+	"io"
 	"os"
 	"strings"
 	"unicode/utf8"
 )
 
-// A File is the decoded text of one input.
+// MaxFileSize is the size in bytes of the largest input.
+const MaxFileSize = 4 << 20
+
+// A File is the decoded text of one input. The text is valid UTF-8, its lines end
+// in "\n", and every kind of space but the tab is a plain one.
 type File struct {
 	Name string
 	Text string
+
+	raw      string // the input, if it is not the text
+	encoding encoding
 }
 
 // New decodes the bytes of an input.
 func New(name string, data []byte) (*File, error) {
-	return &File{Name: name, Text: string(data)}, nil
+	f := &File{Name: name}
+	if len(data) > MaxFileSize {
+		return nil, Errorf(f.Span(0, 0), "the file is larger than the limit of %d MiB", MaxFileSize>>20)
+	}
+	if err := f.decode(string(data)); err != nil {
+		return nil, err
+	}
+	return f, nil
 }
 
 // Read loads and decodes the file at path.
 func Read(path string) (*File, error) {
-	data, err := os.ReadFile(path)
+	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	return New(path, data)
+	defer func() { _ = file.Close() }()
+	return ReadFrom(path, file)
+}
+
+// ReadFrom decodes a stream, of which it reads no more than it takes to find it too large.
+func ReadFrom(name string, r io.Reader) (*File, error) {
+	var data bytes.Buffer
+	data.Grow(2 << 10) // most tests fit
+	if _, err := data.ReadFrom(io.LimitReader(r, MaxFileSize+1)); err != nil {
+		return nil, err
+	}
+	return New(name, data.Bytes())
 }
 
 // Span returns the span of the bytes from start up to end.
@@ -78,7 +105,7 @@ func (s Span) WholeLine() Span {
 	text := s.File.Text
 	start := strings.LastIndexByte(text[:s.Start], '\n') + 1
 	line, _, _ := strings.Cut(text[start:], "\n")
-	return Span{s.File, start, start + len(strings.TrimSuffix(line, "\r"))}
+	return Span{s.File, start, start + len(line)}
 }
 
 // String returns FILE:LINE:COLUMN.
