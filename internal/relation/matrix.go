@@ -156,3 +156,21 @@ func (s *Space) spread(dst, x, y Matrix, via Set) {
 		}
 	}
 }
+
+// Link adds the pair (a, b) to a transitive relation, and keeps it transitive.
+func (s *Space) Link(m Matrix, a, b int) {
+	ends := s.NewSet()
+	ends.Add(a)
+	ends.Add(b)
+	s.Add(m, a, b)
+	s.Close(m, ends)
+}
+
+// HasCycle tells whether m has a cycle. It overwrites scratch, which must not be m.
+func (s *Space) HasCycle(m, scratch Matrix) bool {
+	via := s.NewSet()
+	s.Domain(via, m)
+	copy(scratch, m)
+	s.Close(scratch, via)
+	return s.HasLoop(scratch)
+}
