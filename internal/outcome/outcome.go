@@ -19,6 +19,8 @@ type Options struct {
 	Termination bool
 	Unroll      int // the loop bound; 0 lets it grow to DefaultUnroll
 	Workers     int // goroutines for this one test; 0 means 1
+	// Shard asks for one part of the search. A model that obeys sets Result.Partial.
+	Shard Shard
 	// Steps, if not nil, is increased as the search goes, for a progress display.
 	Steps *atomic.Uint64
 }
@@ -67,6 +69,10 @@ type Result struct {
 	// search short, as in "the loop at f.litmus:7 can run more than 8 times".
 	Incomplete string
 	Warnings   []*source.Error
+
+	// Partial says that only Options.Shard was searched: a No, and a Yes for
+	// Terminates, speak of that part alone. Merge makes a whole of such results.
+	Partial bool
 }
 
 // Conclude sorts the lists, and derives Holds from Reached and AssertFails.

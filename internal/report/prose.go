@@ -1,0 +1,127 @@
+package report
+
+import (
+	"bufio"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lakmus-project/lakmus/internal/outcome"
+	"github.com/lakmus-project/lakmus/internal/program"
+)
+
+// printProse prints one answer in full: the verdict in words, then the states.
+func (r *Record) printProse(w *bufio.Writer, job Job) {
+	for _, sentence := range r.sentences(job) {
+		fmt.Fprintln(w, sentence)
+	}
+	if !job.Verdict && len(r.Keys) > 0 && len(r.Result.States) > 0 {
+		r.printStates(w)
+	}
+}
+
+func (r *Record) sentences(job Job) []string {
+	result := &r.Result
+	all := []string{r.headline()}
+	say := func(format string, args ...any) { all = append(all, fmt.Sprintf(format, args...)) }
+	if r.Condition != nil {
+		say("%s", r.conditionSentence())
+	}
+	if r.Asserts {
+		say("%s", pick(result.AssertFails, "An assertion can fail.", "No assertion can fail.",
+			"It is not known whether an assertion can fail."))
+	}
+	if flags := r.otherFlags(); len(flags) > 0 {
+		say("It raises %s.", strings.Join(flags, ", "))
+	}
+	if job.Termination {
+		say("%s", pick(result.Terminates, "Every thread ends under a fair scheduler.",
+			"A thread can wait for ever, even under a fair scheduler.", "It is not known whether every thread ends."))
+	}
+	if job.Count {
+		say("It has %s%s.", r.atLeast(), Count(result.Executions, "consistent execution"))
+	}
+	if !job.Verdict && r.Complete() && len(result.States) == 0 {
+		say("No execution reaches a final state.")
+	}
+	if r.Launch != nil {
+		say("This answer is for a launch of %s.", r.Launch)
+	}
+	if !r.Complete() {
+		say("The answer is incomplete: %s.", result.Incomplete)
+	}
+	return all
+}
+
+func (r *Record) headline() string {
+	if r.IgnoresRaces {
+		return fmt.Sprintf("%s was checked under %s, which does not look for data races.", r.Test, r.Model)
+	}
+	return fmt.Sprintf(pick(r.Result.Racy, "%s has a data race under %s.", "%s has no data race under %s.",
+		"It is not known whether %s has a data race under %s."), r.Test, r.Model)
+}
+
+func (r *Record) conditionSentence() string {
+	c, reached := r.Condition, r.Result.Reached
+	if reached == outcome.Unknown {
+		return fmt.Sprintf("It is not known whether %s holds.", c.Text)
+	}
+	reason := pick(reached, "The outcome is allowed", "The outcome is forbidden", "")
+	if c.Quantifier == program.Forall {
+		reason = pick(reached, "Another outcome is allowed", "No other outcome is allowed", "")
+	}
+	if (reached == outcome.Yes) == (c.Quantifier == program.Exists) {
+		return fmt.Sprintf("%s, so %s holds.", reason, c.Text)
+	}
+	return fmt.Sprintf("%s, so %s does not hold.", reason, c.Text)
+}
+
+func (r *Record) printStates(w *bufio.Writer) {
+	states := r.Result.States
+	legend := ""
+	if slices.Contains(r.Satisfies, true) {
+		legend = " (* satisfies the condition)"
+	}
+	found := ""
+	if !r.Complete() {
+		found = " found"
+	}
+	fmt.Fprintf(w, "\n%s%s%s:\n", Count(len(states), "final state"), found, legend)
+
+	// Two passes, so that a long list is not held a second time as text.
+	cells := make([]string, 1+len(r.Keys))
+	fill := func(i int) []string {
+		cells[0] = "   "
+		if r.Satisfies[i] {
+			cells[0] = "  *"
+		}
+		for k, key := range r.Keys {
+			cells[1+k] = r.Value(states[i], key)
+		}
+		return cells
+	}
+	header := []string{""}
+	for _, key := range r.Keys {
+		header = append(header, key.Name)
+	}
+	var table columns
+	table.fit(header...)
+	for i := range states {
+		table.fit(fill(i)...)
+	}
+	table.print(w, header...)
+	for i := range states {
+		table.print(w, fill(i)...)
+	}
+}
+
+func (r *Record) atLeast() string {
+	if r.Complete() {
+		return ""
+	}
+	return "at least "
+}
+
+func pick(a outcome.Answer, yes, no, unknown string) string {
+	return [...]string{outcome.Yes: yes, outcome.No: no, outcome.Unknown: unknown}[a]
+}
