@@ -7,7 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lakmus-project/lakmus/internal/dialect/lisa"
 	"github.com/lakmus-project/lakmus/internal/dialect/litmus"
+	"github.com/lakmus-project/lakmus/internal/dialect/ptx"
+	"github.com/lakmus-project/lakmus/internal/dialect/vulkan"
 	"github.com/lakmus-project/lakmus/internal/program"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
@@ -31,6 +34,9 @@ func Parse(file *source.File, opts Options) (*program.Program, error) {
 	word, at := s.Name("a dialect's name, such as C or PTX")
 	if err := s.Err(); err != nil {
 		return nil, err
+	}
+	if strings.EqualFold(word, "Bell") { // LISA's old name
+		word = string(program.LISA)
 	}
 	for _, dialect := range dialects {
 		if strings.EqualFold(word, string(dialect)) {
@@ -61,6 +67,12 @@ func parseKernel(file *source.File, language program.Dialect, _ Options) (*progr
 
 func parseTest(file *source.File, dialect program.Dialect, _ Options) (*program.Program, error) {
 	switch dialect {
+	case program.PTX:
+		return ptx.Parse(file)
+	case program.Vulkan:
+		return vulkan.Parse(file)
+	case program.LISA:
+		return lisa.Parse(file)
 	default:
 		return nil, source.Errorf(file.Span(0, 0), "the %s dialect is not supported", dialect)
 	}

@@ -9,6 +9,8 @@ var tagSets = map[string]Kind{
 
 	// PTX's proxies. GEN is derived: it is whatever is in none of the others.
 	"SUR": anyKind, "TEX": anyKind, "CON": anyKind, "ALIAS": anyKind,
+	"PROXY": Fence,   // any proxy fence
+	"RED":   anyKind, // a reduction: an atomic that returns nothing
 
 	// Vulkan.
 	"SC0": anyKind, "SC1": anyKind, "SC2": anyKind, "SC3": anyKind,

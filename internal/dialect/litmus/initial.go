@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/program"
 	"github.com/lakmus-project/lakmus/internal/source"
@@ -230,4 +231,14 @@ func (t *Test) fit(value int64, holder *program.Type) int64 {
 		*holder = program.Long
 	}
 	return holder.Wrap(value)
+}
+
+// SkipToInitial skips any free text before the initial state, which Dartagnan allows there.
+func (t *Test) SkipToInitial() {
+	if _, atThread := threadNumber(t.PeekWord()); atThread {
+		return
+	}
+	if brace := strings.IndexByte(t.text[t.pos:], '{'); brace > 0 {
+		t.Seek(t.pos + brace)
+	}
 }
