@@ -1,5 +1,9 @@
 // Package relation has sets of events and relations on them, as bits.
 // No operation allocates, but those named New.
+//
+// A relation on up to 64 events is narrow: a row is a lane of a vector, and the
+// whole fits in registers. Wider relations are worked on by rows or by tiles of
+// 64 by 64. Each kernel exists in Go, and most for AVX2 and AVX-512 as well.
 package relation
 
 import "iter"
@@ -14,18 +18,39 @@ type Space struct {
 	events int
 	stride int // bits from one row to the next: 16, 32, or a multiple of 64
 	words  int
+	width  width
+	loops  Matrix // the identity, if rows are narrow
 }
+
+// A width is a class of strides that has kernels of its own. It leaves room to add a Kernels.
+type width uint8
+
+const (
+	rows16 width = iota * width(AVX512+1)
+	rows32
+	rows64
+	wideRows
+)
 
 // NewSpace returns the layout for a number of events.
 func NewSpace(events int) *Space {
-	stride, rows := (events+63)&^63, (events+7)&^7
+	stride, rows, class := (events+63)&^63, (events+7)&^7, wideRows
 	switch {
 	case events <= 16:
-		stride, rows = 16, 16
+		stride, rows, class = 16, 16, rows16
 	case events <= 32:
-		stride, rows = 32, 32
+		stride, rows, class = 32, 32, rows32
+	case events <= 64:
+		class = rows64
 	}
-	return &Space{events: events, stride: stride, words: rows * stride / 64}
+	s := &Space{events: events, stride: stride, words: rows * stride / 64, width: class}
+	if class != wideRows {
+		s.loops = s.New()
+		for a := range events {
+			s.Add(s.loops, a, a)
+		}
+	}
+	return s
 }
 
 // Events returns the number of events.
@@ -51,12 +76,11 @@ func (s *Space) Remove(m Matrix, a, b int) { Set(m).Remove(a*s.stride + b) }
 
 // Row sets dst to the events that m relates a to.
 func (s *Space) Row(dst Set, m Matrix, a int) {
-	at := a * s.stride
-	if s.stride < 64 {
-		dst[0] = m[at>>6] >> (at & 63) & (1<<s.stride - 1)
+	if s.width == wideRows {
+		copy(dst, m[a*s.stride>>6:])
 		return
 	}
-	copy(dst, m[at>>6:])
+	dst[0] = narrowRow(m, s.stride, a)
 }
 
 // AddRow relates a to each of the events in row.
@@ -86,14 +110,23 @@ func (s *Space) Pairs(m Matrix) iter.Seq2[int, int] {
 
 // Product sets dst to from * to.
 func (s *Space) Product(dst Matrix, from, to Set) {
-	clear(dst)
-	for a := range from.All() {
-		s.AddRow(dst, a, to)
+	if s.width == wideRows {
+		s.productWide(dst, from, to)
+		return
 	}
+	s.outer(dst, noPairs[:], from[0], to[0])
 }
+
+// noPairs is the empty narrow relation.
+var noPairs tile
 
 // Identity sets dst to [on].
 func (s *Space) Identity(dst Matrix, on Set) {
+	if s.width != wideRows {
+		s.outer(dst, noPairs[:], on[0], on[0])
+		intersect(dst, dst, s.loops)
+		return
+	}
 	clear(dst)
 	for a := range on.All() {
 		s.Add(dst, a, a)
@@ -102,75 +135,54 @@ func (s *Space) Identity(dst Matrix, on Set) {
 
 // Domain sets dst to the events that m relates to some event.
 func (s *Space) Domain(dst Set, m Matrix) {
-	clear(dst)
-	for a := range s.Pairs(m) {
-		dst.Add(a)
+	if s.width == wideRows {
+		s.domainWide(dst, m)
+		return
 	}
+	dst[0] = s.meeting(m, ^uint64(0))
 }
 
 // Range sets dst to the events that m relates some event to.
 func (s *Space) Range(dst Set, m Matrix) {
-	clear(dst)
-	for _, b := range s.Pairs(m) {
-		dst.Add(b)
+	if s.width == wideRows {
+		s.rangeWide(dst, m)
+		return
 	}
+	all := foldWords(m)
+	for half := 32; half >= s.stride; half >>= 1 {
+		all = (all | all>>(half&63)) & (1<<(half&63) - 1)
+	}
+	dst[0] = all
 }
 
 // HasLoop tells whether m relates an event to itself.
 func (s *Space) HasLoop(m Matrix) bool {
-	for a := range s.events {
-		if s.Has(m, a, a) {
-			return true
-		}
+	if s.width == wideRows {
+		return s.hasLoopWide(m)
 	}
-	return false
+	return overlap(m, s.loops)
 }
+
+// HasCycle tells whether m has a cycle. It may overwrite scratch, which must not be m.
+func (s *Space) HasCycle(m, scratch Matrix) bool { return s.hasCycle(m, scratch) }
 
 // Transpose sets dst, which must not be m, to the inverse of m.
-func (s *Space) Transpose(dst, m Matrix) {
-	clear(dst)
-	for a, b := range s.Pairs(m) {
-		s.Add(dst, b, a)
-	}
-}
+func (s *Space) Transpose(dst, m Matrix) { s.transpose(dst, m) }
 
 // Compose sets dst, which must be neither operand, to x ; [via] ; y.
-func (s *Space) Compose(dst, x, y Matrix, via Set) {
-	clear(dst)
-	s.spread(dst, x, y, via)
-}
+func (s *Space) Compose(dst, x, y Matrix, via Set) { s.compose(dst, x, y, via) }
 
 // Close adds to m every pair that a path joins whose inner events are all in via.
 // With all events in via, that is the transitive closure. After new pairs are
 // added to a closed relation, via need hold only their ends.
-func (s *Space) Close(m Matrix, via Set) { s.spread(m, m, m, via) }
-
-func (s *Space) spread(dst, x, y Matrix, via Set) {
-	row := s.NewSet()
-	for k := range via.All() {
-		s.Row(row, y, k)
-		for a := range s.events {
-			if s.Has(x, a, k) {
-				s.AddRow(dst, a, row)
-			}
-		}
-	}
-}
+func (s *Space) Close(m Matrix, via Set) { s.close(m, via) }
 
 // Link adds the pair (a, b) to a transitive relation, and keeps it transitive.
 func (s *Space) Link(m Matrix, a, b int) {
-	ends := s.NewSet()
-	ends.Add(a)
-	ends.Add(b)
-	s.Add(m, a, b)
-	s.Close(m, ends)
-}
-
-// HasCycle tells whether m has a cycle. It overwrites scratch, which must not be m.
-func (s *Space) HasCycle(m, scratch Matrix) bool {
-	via := s.NewSet()
-	s.Domain(via, m)
-	copy(scratch, m)
-	s.Close(scratch, via)
-	return s.HasLoop(scratch)
+	if s.width == wideRows {
+		s.linkWide(m, a, b)
+		return
+	}
+	from, to := uint64(1)<<(a&63), uint64(1)<<(b&63)
+	s.outer(m, m, s.meeting(m, from)|from, narrowRow(m, s.stride, b)|to)
 }
