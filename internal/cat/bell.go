@@ -1,6 +1,7 @@
 package cat
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/cat/plan"
@@ -84,10 +85,15 @@ func (e *evaluator) unannotated(stmt *syntax.Instructions, s *scope) *term {
 	if stmt.Kind == "R" || stmt.Kind == "W" {
 		events = e.subtract(events, e.base("RMW", plan.Set))
 	}
+	var annotations []string
 	s.each(func(name string, v value) {
 		if t, ok := v.(tag); ok && name == "'"+t.name && t.enum.Name != "regions" {
-			events = e.subtract(events, e.base(name, plan.Set))
+			annotations = append(annotations, name)
 		}
 	})
+	slices.Sort(annotations)
+	for _, name := range annotations {
+		events = e.subtract(events, e.base(name, plan.Set))
+	}
 	return events
 }

@@ -153,22 +153,24 @@ func (s *scanner) skipBlanks() {
 			line, _, _ := strings.Cut(rest, "\n")
 			s.at += len(line)
 		case strings.HasPrefix(rest, "(*"):
-			s.skipComment()
+			s.skipComment("(*", "*)")
+		case strings.HasPrefix(rest, "/*"):
+			s.skipComment("", "*/")
 		default:
 			return
 		}
 	}
 }
 
-// skipComment passes over (* … *), which nests.
-func (s *scanner) skipComment() {
-	text, depth := s.file.Text, 0
-	for i := s.at; i+1 < len(text); i++ {
+// skipComment passes over a comment. It nests if it has an opener.
+func (s *scanner) skipComment(opener, closer string) {
+	text, depth := s.file.Text, 1
+	for i := s.at + 2; i+1 < len(text); i++ {
 		switch text[i : i+2] {
-		case "(*":
+		case opener:
 			depth++
 			i++
-		case "*)":
+		case closer:
 			i++
 			if depth--; depth == 0 {
 				s.at = i + 1
