@@ -30,9 +30,15 @@ type builder struct {
 }
 
 type nodeKey struct {
-	x, y *term
-	op   plan.Op
-	kind plan.Kind
+	x, y     uint32 // IDs, or 0 for an operand that the operator lacks
+	op, kind uint32
+}
+
+func (t *term) id() uint32 {
+	if t == nil {
+		return 0
+	}
+	return uint32(t.ID)
 }
 
 // A check is an axiom or flag, with its term.
@@ -52,8 +58,8 @@ type shown struct {
 }
 
 func newBuilder() *builder {
-	const usual = 128
-	return &builder{terms: make([]*term, 0, usual), nodes: make(map[nodeKey]*term, usual), bases: map[string]*term{}}
+	const usual = 200
+	return &builder{terms: make([]*term, 0, usual), nodes: make(map[nodeKey]*term, usual), bases: make(map[string]*term, usual/4)}
 }
 
 // fresh makes a term that equals no other.
@@ -85,7 +91,7 @@ func (b *builder) base(name string, kind plan.Kind) *term {
 }
 
 func (b *builder) node(op plan.Op, kind plan.Kind, x, y *term, at source.Span) *term {
-	key := nodeKey{x, y, op, kind}
+	key := nodeKey{x.id(), y.id(), uint32(op), uint32(kind)}
 	t := b.nodes[key]
 	if t == nil {
 		t = b.fresh(op, kind, x, y, at)

@@ -13,7 +13,7 @@ func (e *evaluator) finish() (p *plan.Plan, err error) {
 	p = &plan.Plan{Name: m.name, SplitUpdates: e.graph != Herd, Declared: m.files.graph != nil}
 	used := b.used()
 	coherence := b.coherence(used)
-	b.orders = slices.DeleteFunc(b.orders, func(o *order) bool { return o.given && o != coherence && !used[o.chosen] })
+	b.orders = slices.DeleteFunc(b.orders, func(o *order) bool { return o.given && o != coherence && !used.has(o.chosen) })
 	if b.interpreted || m.config.Interpret {
 		in := &interpreter{model: m, graph: e.graph}
 		if coherence != nil {
@@ -33,12 +33,14 @@ func (e *evaluator) finish() (p *plan.Plan, err error) {
 	return p, nil
 }
 
-// A termSet holds terms with all their operands.
-type termSet map[*term]bool
+// A termSet holds terms with all their operands, by ID.
+type termSet []bool
+
+func (s termSet) has(t *term) bool { return t != nil && s[t.ID] }
 
 func (s termSet) add(t *term) {
-	for ; t != nil && t != unknown && !s[t]; t = t.x {
-		s[t] = true
+	for ; t != nil && t != unknown && !s[t.ID]; t = t.x {
+		s[t.ID] = true
 		s.add(t.y)
 	}
 }
@@ -46,7 +48,10 @@ func (s termSet) add(t *term) {
 // used returns the terms that the model's own statements need.
 func (b *builder) used() termSet {
 	used := make(termSet, len(b.terms))
-	for _, c := range slices.Concat(b.axioms, b.flags) {
+	for _, c := range b.axioms {
+		used.add(c.of)
+	}
+	for _, c := range b.flags {
 		used.add(c.of)
 	}
 	for _, s := range b.shown {
@@ -77,7 +82,7 @@ func (b *builder) coherence(used termSet) (best *order) {
 		default:
 			continue
 		}
-		if used[o.chosen] || o.choice == nil {
+		if used.has(o.chosen) || o.choice == nil {
 			rank += 6
 		} else if !o.given {
 			rank += 3
@@ -128,7 +133,7 @@ func (b *builder) fill(p *plan.Plan) {
 	}
 	p.Nodes = make([]*plan.Node, 0, len(needed))
 	for _, t := range b.terms {
-		if needed[t] {
+		if needed.has(t) {
 			t.ID = len(p.Nodes)
 			p.Nodes = append(p.Nodes, &t.Node)
 		}

@@ -193,20 +193,32 @@ func (p *parser) operations(closer string) []Expr {
 // operation = product {("|" | "++" | ";" | "\" | "&") product}, loosest first
 func (p *parser) operation() Expr { return p.chain(Union) }
 
-func (p *parser) chain(op Op) Expr {
-	if op == Product {
-		return p.product()
+// chain parses operands that are joined by loosest, or by operators that bind tighter.
+func (p *parser) chain(loosest Op) Expr {
+	start := p.token.start
+	x := p.product()
+	for op, ok := chainOp(p.token); ok && op >= loosest; op, ok = chainOp(p.token) {
+		operands := append(make([]Expr, 0, 2), x)
+		for sign := p.token.text; p.accept(sign); {
+			operands = append(operands, p.chain(op+1))
+		}
+		x = &Chain{p.since(start), op, operands}
 	}
-	start, sign := p.token.start, op.String()
-	first := p.chain(op + 1)
-	if !p.token.is(sign) {
-		return first
+	return x
+}
+
+func chainOp(t token) (Op, bool) {
+	switch t.text {
+	case "|":
+		return Union, t.class == symbol
+	case "++":
+		return Add, t.class == symbol
+	case ";":
+		return Sequence, t.class == symbol
+	case `\`:
+		return Difference, t.class == symbol
 	}
-	operands := append(make([]Expr, 0, 4), first)
-	for p.accept(sign) {
-		operands = append(operands, p.chain(op+1))
-	}
-	return &Chain{p.since(start), op, operands}
+	return Intersection, t.is("&")
 }
 
 // product = factor {"*" factor | suffix}

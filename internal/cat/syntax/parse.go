@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"strconv"
+	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/source"
 )
@@ -96,8 +97,12 @@ func (p *parser) ascend(depth int) { p.depth = depth }
 // atOwnStatement tells whether a statement that herd7 lacks starts here. Its word
 // is a keyword only at the start of a line, so models may still use it as a name.
 func (p *parser) atOwnStatement() bool {
-	return p.token.class == name && p.token.opensLine && (p.token.text == "refuse" ||
-		p.token.text == "graph" && p.ahead.class == name && !p.ahead.opensLine)
+	if p.token.class != name || p.token.text != "refuse" && p.token.text != "graph" {
+		return false
+	}
+	breaks := func(from, to int) bool { return from == 0 || strings.Contains(p.file.Text[from:to], "\n") }
+	return breaks(p.lastEnd, p.token.start) &&
+		(p.token.text == "refuse" || p.ahead.class == name && !breaks(p.token.end, p.ahead.start))
 }
 
 // list parses item {separator item}.

@@ -25,7 +25,6 @@ const (
 
 type token struct {
 	class      class
-	opensLine  bool
 	start, end int
 	text       string // without the quotes of a tag or string
 }
@@ -52,9 +51,8 @@ type scanner struct {
 }
 
 func (s *scanner) scan() token {
-	start := s.at
 	s.skipBlanks()
-	t := token{start: s.at, opensLine: start == 0 || strings.Contains(s.file.Text[start:s.at], "\n")}
+	t := token{start: s.at}
 	var length int
 	t.class, t.text, length = s.cut(s.file.Text[s.at:])
 	s.at += length
@@ -145,11 +143,12 @@ func nameLength(text string) int {
 func (s *scanner) skipBlanks() {
 	for s.at < len(s.file.Text) {
 		rest := s.file.Text[s.at:]
-		r, size := utf8.DecodeRuneInString(rest)
-		switch {
-		case unicode.IsSpace(r):
-			s.at += size
-		case r == '#' || strings.HasPrefix(rest, "//"):
+		switch c := rest[0]; {
+		case c == ' ' || c == '\n':
+			s.at++
+		case isLetter(c):
+			return
+		case c == '#' || strings.HasPrefix(rest, "//"):
 			line, _, _ := strings.Cut(rest, "\n")
 			s.at += len(line)
 		case strings.HasPrefix(rest, "(*"):
@@ -157,7 +156,11 @@ func (s *scanner) skipBlanks() {
 		case strings.HasPrefix(rest, "/*"):
 			s.skipComment("", "*/")
 		default:
-			return
+			r, size := utf8.DecodeRuneInString(rest)
+			if !unicode.IsSpace(r) {
+				return
+			}
+			s.at += size
 		}
 	}
 }
