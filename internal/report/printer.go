@@ -15,7 +15,7 @@ const (
 // A Job is what a Printer knows before the first record comes, so that it can lay
 // out a table and still print each row at once.
 type Job struct {
-	Files  []string
+	Files  []string `json:"-"`
 	Models []string // empty where they depend on the file
 	// Several says that a file may have more than one record.
 	Several bool

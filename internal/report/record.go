@@ -149,6 +149,20 @@ func Merge(parts []*Record) *Record {
 	return &whole
 }
 
+// Valid tells whether a record that was read from a file can be printed.
+func (r *Record) Valid() bool {
+	if r == nil || len(r.Satisfies) != len(r.Result.States) || r.Condition != nil && r.Condition.Quantifier > program.Forall {
+		return false
+	}
+	for _, state := range r.Result.States {
+		if slices.ContainsFunc(r.Keys, func(key Key) bool { return key.Index < 0 || key.Index >= len(state) }) {
+			return false
+		}
+	}
+	result := &r.Result
+	return max(result.Holds, result.Reached, result.AssertFails, result.Racy, result.Terminates) <= outcome.Yes
+}
+
 // Complete tells whether r has an answer that nothing cut short.
 func (r *Record) Complete() bool { return r.Error == "" && r.Result.Incomplete == "" }
 
