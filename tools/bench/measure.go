@@ -1,0 +1,163 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"time"
+)
+
+const (
+	// A command is not run again once its runs have taken this long together.
+	repeatBudget = 8 * time.Second
+	// A command quicker than this is mostly noise, and is run ten times as often.
+	quick = 20 * time.Millisecond
+)
+
+// A bench is one run of the benchmark.
+type bench struct {
+	binary, suitesDir, page, plotFile string
+	runs                              int
+	limit, seriesLimit                time.Duration
+
+	dir      string                 // for the programs
+	measured map[string]measurement // by command, since sections share their yardsticks
+	faults   []error
+}
+
+func (b *bench) check(err error) {
+	if err != nil {
+		b.faults = append(b.faults, err)
+	}
+}
+
+// A command is a way to run a checker.
+type command struct {
+	args     []string
+	env, dir string
+	statuses []int // the exit statuses besides 0 with which it still answers
+	read     func(output string) []answer
+}
+
+// A measurement is the best time of a command, its peak memory and what it said.
+type measurement struct {
+	time    time.Duration
+	peak    int64 // bytes
+	answers []answer
+	// lacking says why there is no time: the peer is absent, the run failed or took too long.
+	lacking string
+}
+
+func (m measurement) ok() bool { return m.lacking == "" }
+
+func (m measurement) timedOut() bool { return strings.HasPrefix(m.lacking, ">") }
+
+const absent = "-"
+
+// measure runs a command, several times if it is quick.
+func (b *bench) measure(c command, limit time.Duration) measurement {
+	key := fmt.Sprint(c.env, c.dir, c.args, limit)
+	if m, ok := b.measured[key]; ok {
+		return m
+	}
+	best := c.once(limit)
+	spent, runs := best.time, b.runs
+	if best.time < quick {
+		runs *= 10
+	}
+	for run := 1; run < runs && best.ok() && spent < min(repeatBudget, limit/2); run++ {
+		m := c.once(limit)
+		if !m.ok() {
+			break
+		}
+		spent += m.time
+		best.time, best.peak = min(best.time, m.time), max(best.peak, m.peak)
+	}
+	b.measured[key] = best
+	return best
+}
+
+func (c command) once(limit time.Duration) measurement {
+	if _, err := exec.LookPath(c.args[0]); err != nil {
+		return measurement{lacking: absent}
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), limit)
+	defer cancel()
+	var stdout, stderr bytes.Buffer
+	cmd := exec.CommandContext(ctx, c.args[0], c.args[1:]...)
+	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = c.dir, &stdout, &stderr, time.Second
+	cmd.Env = append(cmd.Environ(), strings.Fields(c.env)...)
+	start := time.Now()
+	err := cmd.Run()
+	m := measurement{time: time.Since(start)}
+	switch {
+	case err != nil && ctx.Err() != nil:
+		return measurement{lacking: "> " + duration(limit)}
+	case err != nil && !slices.Contains(c.statuses, cmd.ProcessState.ExitCode()):
+		reason, _, _ := strings.Cut(stderr.String(), "\n")
+		fmt.Fprintf(os.Stderr, "bench: %.150s: %v: %.200s\n", strings.Join(c.args, " "), err, reason)
+		return measurement{lacking: "failed"}
+	}
+	m.peak = peakMemory(cmd.ProcessState)
+	if c.read != nil {
+		if m.answers = c.read(stdout.String()); len(m.answers) == 0 {
+			return measurement{lacking: "no answer"}
+		}
+	}
+	return m
+}
+
+func (m measurement) String() string {
+	if !m.ok() {
+		return m.lacking
+	}
+	return duration(m.time)
+}
+
+func (m measurement) memory() string {
+	if !m.ok() || m.peak == 0 {
+		return absent
+	}
+	return fmt.Sprintf("%.0f MB", float64(m.peak)/1e6)
+}
+
+// fact returns what a run on one test said.
+func (m measurement) fact(name string) string {
+	if len(m.answers) == 0 || m.answers[0][name] == "" {
+		return absent
+	}
+	return m.answers[0][name]
+}
+
+func duration(d time.Duration) string {
+	if d < time.Second {
+		return figure(d.Seconds()*1000) + " ms"
+	}
+	return figure(d.Seconds()) + " s"
+}
+
+// figure prints about two significant digits.
+func figure(x float64) string {
+	switch {
+	case x < 0.995:
+		return fmt.Sprintf("%.2g", x)
+	case x < 9.95:
+		return fmt.Sprintf("%.1f", x)
+	}
+	return fmt.Sprintf("%.0f", x)
+}
+
+// ratio says how many times as long a took as b.
+func ratio(a, b measurement, limit time.Duration) string {
+	switch {
+	case a.ok() && b.ok():
+		return figure(a.time.Seconds()/b.time.Seconds()) + "×"
+	case a.timedOut() && b.ok():
+		return "> " + figure(limit.Seconds()/b.time.Seconds()) + "×"
+	}
+	return absent
+}

@@ -1,0 +1,210 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"runtime"
+	"strings"
+	"time"
+
+	"golang.org/x/sys/cpu"
+
+	"github.com/lakmus-project/lakmus/internal/family"
+)
+
+func (b *bench) machine() table {
+	t := newTable(fmt.Sprintf("Each time is the best of up to %d runs, or of %d if it is below %s. "+
+		"It covers the whole process. Memory is the peak resident size.", b.runs, 10*b.runs, duration(quick)), "Part", "Version")
+	info, _ := os.ReadFile("/proc/cpuinfo")
+	processor := runtime.GOARCH
+	for line := range strings.Lines(string(info)) {
+		if key, value, _ := strings.Cut(line, ":"); strings.HasPrefix(key, "model name") {
+			processor = strings.TrimSpace(value)
+		}
+	}
+	t.add("Processor", fmt.Sprintf("%s, %d cores", processor, runtime.NumCPU()))
+	t.add("System", runtime.GOOS+", "+runtime.Version())
+	t.add("Lakmus", versionOf(b.binary, "--version", "lakmus"))
+	t.add("herd7", versionOf("herd7", "-version", "."))
+	t.add("GenMC", versionOf("genmc", "--version", "GenMC v"))
+	return t
+}
+
+// versionOf returns the first line with some mark that a program prints for a flag.
+func versionOf(program, flag, mark string) string {
+	output, _ := exec.Command(program, flag).Output()
+	for line := range strings.Lines(string(output)) {
+		if strings.Contains(line, mark) {
+			return strings.TrimSpace(line)
+		}
+	}
+	return "not found"
+}
+
+func (b *bench) startup() table {
+	t := newTable("", "Command", "Time", "Times `--version`", "Memory")
+	version := b.measure(command{args: []string{b.binary, "--version"}}, b.limit)
+	t.add("`--version`", version, absent, version.memory())
+	for _, p := range []family.Program{family.Make("sb", 2), family.Make("gpu-ticket", 2)} {
+		m := b.measure(b.lakmus("", b.litmus(p)), b.limit)
+		t.add("`check` on "+p.Name, m, ratio(m, version, b.limit), m.memory())
+	}
+	return t
+}
+
+func (b *bench) againstHerd() table {
+	const flags = "-j 1 --count -m rc11"
+	return b.against("herd7", flags, "`herd7 -model rc11.cat`", func(p family.Program) command { return herd7("rc11", b.litmus(p)) },
+		family.Make("sb", 12), family.Make("ainc", 5), family.Make("lastzero", 8), family.Make("chain", 12))
+}
+
+func (b *bench) againstGenMC() table {
+	const flags = "-j 2 --count -m rc11"
+	return b.against("GenMC", flags, "`genmc -rc11 -disable-estimation -nthreads=2`", func(p family.Program) command { return b.genmc(p, 2) },
+		countedPrograms()...)
+}
+
+func countedPrograms() []family.Program {
+	return []family.Program{
+		family.Make("sb", 16), family.Make("ainc", 8), family.Make("writers", 8), family.Make("lastzero", 15), family.Make("ticket", 8),
+	}
+}
+
+func (b *bench) against(peer, flags, theirCommand string, run func(family.Program) command, programs ...family.Program) table {
+	t := newTable(fmt.Sprintf("`lakmus check %s` against %s.", flags, theirCommand),
+		"Program", "Executions", "Lakmus", peer, "Speed-up", "Lakmus memory", peer+" memory")
+	for _, p := range programs {
+		ours, theirs := b.measure(b.lakmus(flags, b.litmus(p)), b.limit), b.measure(run(p), b.limit)
+		b.agree(p.Name+" beside "+peer, ours, theirs)
+		t.add(p.Name, ours.fact("executions"), ours, theirs, ratio(theirs, ours, b.limit), ours.memory(), theirs.memory())
+	}
+	return t
+}
+
+// scAxioms repeats the experiment of Batty, Donaldson and Wickerson, POPL 2016.
+func (b *bench) scAxioms() table {
+	t := newTable("`lakmus check -j 1 --count` and herd7 on a ring of N threads that do SC store buffering.",
+		"N", "Lakmus `c11`", "Lakmus `c11-simplified`", "herd7 `c11`", "herd7 `c11-simplified`")
+	var last [4]measurement
+	for _, n := range []int{2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 18} {
+		p := family.Make("sb", n)
+		for i, model := range []string{"c11", "c11-simplified"} {
+			// A column that has run out of time stays so.
+			if last[i].ok() {
+				last[i] = b.measure(b.lakmus("-j 1 --count -m "+model, b.litmus(p)), b.seriesLimit)
+			}
+			if last[2+i].ok() {
+				last[2+i] = b.measure(herd7(model, b.litmus(p)), b.seriesLimit)
+			}
+			b.agree(p.Name+" under "+model, last[i], last[2+i])
+		}
+		t.add(n, last[0], last[1], last[2], last[3])
+	}
+	return t
+}
+
+func (b *bench) verdicts() table {
+	yardstick := b.measure(b.genmc(family.Make("ticket", 8), 1), b.limit)
+	t := newTable(fmt.Sprintf("`lakmus check --verdict` under each dialect's default model. The weakened program has one "+
+		"operation that is too weak. For scale, GenMC on one thread takes %s on ticket-8.", yardstick),
+		"Program", "Correct", "Memory", "Weakened", "Memory", "Fault found")
+	for _, p := range []family.Program{
+		family.Make("sb", 60), family.Make("ainc", 20), family.Make("writers", 30), family.Make("chain", 100),
+		family.Make("ticket", 16), family.Make("gpu-ticket", 10), family.Make("gpu-barrier", 7),
+	} {
+		correct := b.measure(b.lakmus("--verdict", b.litmus(p)), b.limit)
+		b.agree(p.Name, correct, measurement{answers: []answer{{"holds": "false", "racy": "false"}}})
+		broken := b.measure(b.lakmus("--verdict", b.litmus(p.Weakened())), b.limit)
+		fault := absent
+		switch {
+		case broken.fact("racy") == "true":
+			fault = "a race"
+		case broken.fact("holds") == "true":
+			fault = "the outcome"
+		case !broken.timedOut():
+			b.check(fmt.Errorf("%s: the fault was not found", p.Weakened().Name))
+		}
+		t.add(p.Name, correct, correct.memory(), broken, broken.memory(), fault)
+	}
+	return t
+}
+
+func (b *bench) threads() table {
+	t := newTable("`lakmus check --count -m rc11`.", "Program", "`-j 1`", "`-j 2`", "Speed-up")
+	for _, p := range countedPrograms() {
+		one := b.measure(b.lakmus("-j 1 --count -m rc11", b.litmus(p)), b.limit)
+		two := b.measure(b.lakmus("-j 2 --count -m rc11", b.litmus(p)), b.limit)
+		b.agree(p.Name+" on two threads", two, one)
+		t.add(p.Name, one, two, ratio(one, two, b.limit))
+	}
+	return t
+}
+
+func (b *bench) kernels() table {
+	t := newTable("`lakmus check -j 1 --count -m rc11`, with `LAKMUS_KERNELS` set to each kind that the processor has.",
+		"Program", "`portable`", "`avx2`", "Gain", "`avx512`", "Gain")
+	for _, p := range append(countedPrograms(), family.Make("chain", 100)) {
+		with := func(kind string, present bool) measurement {
+			if !present {
+				return measurement{lacking: absent}
+			}
+			c := b.lakmus("-j 1 --count -m rc11", b.litmus(p))
+			c.env = "LAKMUS_KERNELS=" + kind
+			return b.measure(c, b.limit)
+		}
+		portable, avx2, avx512 := with("portable", true), with("avx2", cpu.X86.HasAVX2), with("avx512", cpu.X86.HasAVX512)
+		b.agree(p.Name+" with AVX2", portable, avx2)
+		b.agree(p.Name+" with AVX-512", portable, avx512)
+		t.add(p.Name, portable, avx2, ratio(portable, avx2, b.limit), avx512, ratio(portable, avx512, b.limit))
+	}
+	return t
+}
+
+// maxSize is where a series stops even if there is time left.
+const maxSize = 500
+
+// A point is the measurement of one member of a family.
+type point struct {
+	n int
+	measurement
+}
+
+// series measures ever larger members of a family, each a fifth larger than the
+// last, and returns those that were answered and why the next was not.
+func (b *bench) series(f family.Family, limit time.Duration, run func(family.Program) command) (points []point, end measurement) {
+	for n := 2; n <= maxSize; n += max(n/5, 1) {
+		if end = b.measure(run(f.Member(n)), limit); !end.ok() {
+			break
+		}
+		points = append(points, point{n, end})
+	}
+	return points, end
+}
+
+func (b *bench) largest() table {
+	models := []string{"rc11", "hrf-indirect-relaxed", "ptx"}
+	t := newTable(fmt.Sprintf("The largest N that `lakmus check --verdict` answers within %s, and its time. N grows by a fifth "+
+		"at each step. A + marks a series that ended at N = %d or at one of Lakmus's limits, not for lack of time. "+
+		"A - marks a model that refuses the family.", duration(b.limit), maxSize),
+		"Family", "`"+models[0]+"`", "`"+models[1]+"`", "`"+models[2]+"`")
+	defer func(runs int) { b.runs = runs }(b.runs)
+	b.runs = 0
+	for _, f := range family.All() {
+		row := []any{f.Name}
+		for _, model := range models {
+			points, end := b.series(f, b.limit, func(p family.Program) command { return b.lakmus("--verdict -m "+model, b.litmus(p)) })
+			cell := absent
+			if len(points) > 0 {
+				last, more := points[len(points)-1], "+"
+				if end.timedOut() {
+					more = ""
+				}
+				cell = fmt.Sprintf("%d%s (%s)", last.n, more, last.measurement)
+			}
+			row = append(row, cell)
+		}
+		t.add(row...)
+	}
+	return t
+}
