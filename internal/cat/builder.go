@@ -1,18 +1,21 @@
 package cat
 
 import (
+	"slices"
+
 	"github.com/lakmus-project/lakmus/internal/cat/plan"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
 
 // facts are what compiling knows of a term. A class variable has the bit of its depth.
 type facts struct {
-	dynamic  bool  // it depends on what the reads return, or on a choice
-	chosen   bool  // it depends on a choice
-	indirect bool  // whether it has an event or pair depends on which others are executed
-	classes  uint8 // the class variables that are free in it
-	strict   uint8 // those whose being empty makes it empty
-	hasCo0   bool  // it is co0, or a union with co0 in it
+	dynamic   bool  // it depends on what the reads return, or on a choice
+	chosen    bool  // it depends on a choice
+	indirect  bool  // whether it has an event or pair depends on which others are executed
+	classes   uint8 // the class variables that are free in it
+	strict    uint8 // those whose being empty makes it empty
+	hasCo0    bool  // it is co0, or a union with co0 in it
+	withinLoc bool  // it never relates two locations
 }
 
 // A builder gathers the parts of a plan. It makes one node for equal terms.
@@ -85,6 +88,7 @@ func (b *builder) base(name string, kind plan.Kind) *term {
 		t = b.fresh(plan.Base, kind, nil, nil, source.Span{})
 		t.Name, t.hasCo0 = name, name == co0
 		t.dynamic = name == "rf" || name == "FW" || name == co0 || name == sameValue
+		t.withinLoc = slices.Contains([]string{"loc", "vloc", "rf", "rmw", "id", co0, sameValue}, name)
 		b.bases[name] = t
 	}
 	return t
@@ -96,6 +100,7 @@ func (b *builder) node(op plan.Op, kind plan.Kind, x, y *term, at source.Span) *
 	if t == nil {
 		t = b.fresh(op, kind, x, y, at)
 		t.strict, t.hasCo0 = strictness(t), op == plan.Union && (x.hasCo0 || y.hasCo0)
+		t.withinLoc = staysWithinLoc(t)
 		b.nodes[key] = t
 	}
 	return t
@@ -143,6 +148,21 @@ func strictness(t *term) uint8 {
 		return t.x.strict &^ t.y.classes
 	default:
 		return t.x.strict
+	}
+}
+
+func staysWithinLoc(t *term) bool {
+	switch t.Op {
+	case plan.Empty, plan.Identity:
+		return true
+	case plan.Union, plan.Sequence:
+		return t.x.withinLoc && t.y.withinLoc
+	case plan.Intersection:
+		return t.x.withinLoc || t.y.withinLoc
+	case plan.Difference, plan.Inverse, plan.Closure, plan.UnionOver:
+		return t.x.withinLoc
+	default:
+		return false
 	}
 }
 

@@ -45,7 +45,7 @@ func (e *evaluator) choose(s *syntax.With, c *choice, f frame) *term {
 	}
 	t := b.fresh(plan.Chosen, plan.Relation, nil, nil, s.Span)
 	t.Name, t.Order = s.Name, &plan.Order{Name: s.Name, Pairs: &pairs.Node, Partial: c.partial, Span: s.Span}
-	t.facts = facts{dynamic: true, chosen: true, classes: pairs.classes, strict: pairs.strict}
+	t.facts = facts{dynamic: true, chosen: true, classes: pairs.classes, strict: pairs.strict, withinLoc: pairs.withinLoc}
 	t.x = pairs
 	b.orders = append(b.orders, &order{c, s, t, f.classes, f.given, len(b.axioms)})
 	return t

@@ -34,6 +34,7 @@ func TestCompile(t *testing.T) {
 		{`undefined_unless empty W as w flag ~acyclic po as c assert empty R as r`,
 			"flag w undefined: ~empty W\nflag c: ~acyclic po\nflag failed-assert-r: ~empty R"},
 		{"let refuse = F let graph = refuse\nrefuse graph as \"fences\"", "refuse F: fences"},
+		{`empty different-values(po-loc; rf)`, `empty ((po-loc; rf) \ same-value)`},
 		{`let co = co show missing, po unshow po`, ""},
 
 		{`include "cos.cat" acyclic co`, "order co coherence co0\nacyclic co"},

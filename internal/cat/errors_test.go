@@ -40,6 +40,7 @@ func TestMistakes(t *testing.T) {
 		{"refuse §range(rf) as \"reads\"", "program alone", ""},
 		{"graph herd\n§graph dartagnan", "the other graph", ""},
 		{`§include "coss.cat"`, `cannot find "coss.cat"`, "did you mean cos.cat?"},
+		{"empty different-values(§po)", "only within one location", "loc"},
 		{"acyclic try §lift(W, po) with 0", "lift is not supported", ""},
 		{"let rec f(x) = §f(x) acyclic try f(po) with 0", "recursion is too deep", ""},
 	} {

@@ -90,6 +90,12 @@ func ofTag(meaning func(*evaluator, string) *term) primitiveFunc {
 	}
 }
 
-func differentValues(e *evaluator, r operand) value {
-	return e.subtract(e.relation(r), e.base(sameValue, plan.Relation))
+// differentValues is refused where it might compare two locations, which same-value cannot do.
+func differentValues(e *evaluator, arg operand) value {
+	r := e.relation(arg)
+	if e.symbolic() && !r.withinLoc {
+		panic(fatal{source.Errorf(arg.at, "different-values is supported only within one location").
+			WithHint("intersect the relation with loc")})
+	}
+	return e.subtract(r, e.base(sameValue, plan.Relation))
 }
