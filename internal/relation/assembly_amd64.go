@@ -5,6 +5,9 @@ package relation
 // Each function here does what its portable namesake does. Those without a suffix
 // or with the suffix Vector choose their instructions themselves.
 
+// Only the assembly calls these here, which a linter cannot see.
+var _, _, _, _, _ = intersectPortable, subtractPortable, differPortable, overlapPortable, exceedsPortable
+
 //go:noescape
 func union(dst, a, b []uint64)
 

@@ -19,7 +19,7 @@ type Space struct {
 	stride int // bits from one row to the next: 16, 32, or a multiple of 64
 	words  int
 	width  width
-	loops  Matrix // the identity, if rows are narrow
+	loops  Matrix // the identity, where a pass over it is cheaper than one bit of each row
 }
 
 // A width is a class of strides that has kernels of its own. It leaves room to add a Kernels.
@@ -44,7 +44,7 @@ func NewSpace(events int) *Space {
 		class = rows64
 	}
 	s := &Space{events: events, stride: stride, words: rows * stride / 64, width: class}
-	if class != wideRows {
+	if stride <= 256 {
 		s.loops = s.New()
 		for a := range events {
 			s.Add(s.loops, a, a)
@@ -157,7 +157,7 @@ func (s *Space) Range(dst Set, m Matrix) {
 
 // HasLoop tells whether m relates an event to itself.
 func (s *Space) HasLoop(m Matrix) bool {
-	if s.width == wideRows {
+	if s.loops == nil {
 		return s.hasLoopWide(m)
 	}
 	return overlap(m, s.loops)
