@@ -1,0 +1,81 @@
+package reference
+
+import (
+	"slices"
+
+	"github.com/lakmus-project/lakmus/internal/program"
+)
+
+// A meeting is what matching barriers have in common.
+type meeting struct {
+	group program.Scope
+	place program.Place
+	label string
+	count int // of the thread's earlier barriers with that label
+}
+
+func (e *Event) isBarrier() bool {
+	_, ok := e.Op.(*program.Barrier)
+	return ok
+}
+
+// meetings lists the barriers that a path passes, and then the one that it waits at, if any.
+func (e *enumeration) meetings(p path) (list []meeting, passed int) {
+	counts := map[string]int{}
+	arrive := func(b *program.Barrier) {
+		if b.Named || b.Arrive || b.ID != nil || b.Quorum != nil {
+			unsupported("a barrier that is not for its whole group")
+		}
+		list = append(list, meeting{b.Group, e.program.Threads[p.thread].Place.Instance(b.Group), b.Label, counts[b.Label]})
+		counts[b.Label]++
+	}
+	for _, event := range p.events {
+		if b, ok := event.Op.(*program.Barrier); ok {
+			arrive(b)
+		}
+	}
+	passed = len(list)
+	if p.ending == waiting {
+		arrive(p.barrier)
+	}
+	return list, passed
+}
+
+// meet plays the barriers of one path for each thread. The paths fit if each thread
+// then passes just the barriers that its path does. They diverge if a thread waits
+// for one that has finished, or that waits elsewhere.
+func (e *enumeration) meet(paths []path) (fit, diverge bool) {
+	lists, claimed, passed := make([][]meeting, len(paths)), make([]int, len(paths)), make([]int, len(paths))
+	for t, p := range paths {
+		lists[t], claimed[t] = e.meetings(p)
+	}
+	missing := func(m meeting) (threads []int) {
+		for t, list := range lists {
+			member := e.program.Threads[t].Place.Instance(m.group) == m.place
+			if member && !slices.Contains(list[:min(passed[t]+1, len(list))], m) {
+				threads = append(threads, t)
+			}
+		}
+		return threads
+	}
+	for moved := true; moved; {
+		moved = false
+		for t, list := range lists {
+			if passed[t] < len(list) && missing(list[passed[t]]) == nil {
+				passed[t]++
+				moved = true
+			}
+		}
+	}
+	if !slices.Equal(passed, claimed) {
+		return false, false
+	}
+	for t, p := range paths {
+		if p.ending == waiting {
+			for _, other := range missing(lists[t][passed[t]]) {
+				diverge = diverge || paths[other].ending == finished || paths[other].ending == waiting
+			}
+		}
+	}
+	return true, diverge
+}
