@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/dialect/lisa"
+	"github.com/lakmus-project/lakmus/internal/dialect/clike"
 	"github.com/lakmus-project/lakmus/internal/dialect/litmus"
 	"github.com/lakmus-project/lakmus/internal/dialect/ptx"
 	"github.com/lakmus-project/lakmus/internal/dialect/vulkan"
@@ -67,6 +68,8 @@ func parseKernel(file *source.File, language program.Dialect, _ Options) (*progr
 
 func parseTest(file *source.File, dialect program.Dialect, _ Options) (*program.Program, error) {
 	switch dialect {
+	case program.C, program.OpenCL, program.CUDA:
+		return clike.ParseTest(file, dialect)
 	case program.PTX:
 		return ptx.Parse(file)
 	case program.Vulkan:

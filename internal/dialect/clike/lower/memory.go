@@ -1,0 +1,164 @@
+package lower
+
+import (
+	"github.com/lakmus-project/lakmus/internal/dialect/clike/syntax"
+	"github.com/lakmus-project/lakmus/internal/dialect/clike/types"
+	"github.com/lakmus-project/lakmus/internal/program"
+)
+
+// An operation is how the source asks for an access, a fence or a barrier.
+type operation struct {
+	at    syntax.Node
+	name  string
+	order program.Order
+	scope program.Scope
+}
+
+const bothSpaces = program.Global | program.Local
+
+func (l *lowerer) action(op operation) program.Action {
+	l.accesses++
+	return program.Action{At: pos(op.at), Statement: l.statement, Name: op.name, Order: op.order, Scope: op.scope}
+}
+
+// implicitOrder says how an operator accesses an object of type t. In a litmus
+// test, as in herd7, only a call is atomic.
+func (l *lowerer) implicitOrder(t *types.Type) (program.Order, program.Scope) {
+	switch {
+	case t.Is(types.Atomic) && !l.litmus():
+		return program.SeqCst, l.scopeOf(t)
+	case t.Is(types.Volatile) && l.lang.ptx:
+		return program.Relaxed, program.System
+	}
+	return program.Plain, program.NoScope
+}
+
+// scopeOf returns the scope of operations on an atomic that name none.
+func (l *lowerer) scopeOf(t *types.Type) program.Scope {
+	if t.Scope != program.NoScope {
+		return t.Scope
+	}
+	return l.lang.defaultScope
+}
+
+// access returns the action of an access. PTX has no seq_cst access: NVIDIA's
+// atomics ABI makes it a fence.sc, followed by an access of a weaker order.
+func (l *lowerer) access(op operation, weaker program.Order) program.Action {
+	if l.lang.ptx && op.order == program.SeqCst {
+		l.fence(op, bothSpaces)
+		op.order = weaker
+	}
+	return l.action(op)
+}
+
+func (l *lowerer) fence(op operation, spaces program.Space) {
+	fence := &program.Fence{Action: l.action(op)}
+	fence.Spaces = spaces
+	l.emit(fence)
+}
+
+func (l *lowerer) barrier(op operation, spaces program.Space, group program.Scope) {
+	op.order = program.AcqRel
+	barrier := &program.Barrier{Action: l.action(op), Group: group, Label: l.label}
+	if barrier.Spaces = spaces; !l.litmus() {
+		barrier.Label = l.site(op.at)
+	}
+	l.emit(barrier)
+}
+
+// result returns the value of a register into which a place was read.
+func result(r program.Reg, p value) value {
+	return value{typ: p.typ.Bare(), x: rewrap(program.Get(r), p.typ.Stored(), p.typ)}
+}
+
+func (l *lowerer) load(op operation, p value) value {
+	r := l.register("", p.typ.Stored())
+	l.emit(&program.Load{Action: l.access(op, program.Acquire), Dst: r, Address: l.scalar(p)})
+	return result(r, p)
+}
+
+func (l *lowerer) store(op operation, p, v value) {
+	x := l.storable(op.at, p, l.convert(op.at, v, p.typ))
+	l.emit(&program.Store{Action: l.access(op, program.Relaxed), Address: l.scalar(p), Value: x})
+}
+
+// update emits a read-modify-write, and returns the old value.
+func (l *lowerer) update(op operation, p value, how program.UpdateOp, operand value) value {
+	stored := p.typ.Stored()
+	instr := &program.Update{Dst: l.register("", stored), Op: how, Type: stored.Machine(), Address: l.scalar(p)}
+	switch {
+	case how != program.Exchange && p.typ.Kind == types.KindPointer:
+		if how != program.FetchAdd && how != program.FetchSub {
+			panic(fail(op.at, "%s cannot be applied to a pointer", op.name))
+		}
+		instr.Operand = l.distance(op.at, p.typ, operand)
+	case how >= program.FetchMin && stored.Unsigned != p.typ.Unsigned:
+		panic(fail(op.at, "%s on %s through a pointer to %s is not supported", op.name, stored, p.typ))
+	default:
+		instr.Operand = l.storable(op.at, p, l.convert(op.at, operand, p.typ))
+	}
+	if how != program.Exchange && p.typ.Kind == types.KindFloat {
+		instr.Op, l.floats = program.FetchFloat, true
+	}
+	instr.Action = l.access(op, program.Acquire)
+	l.emit(instr)
+	return result(instr.Dst, p)
+}
+
+// compareExchange emits a strong compare-exchange, which the caller may still adjust.
+func (l *lowerer) compareExchange(op operation, failure program.Order, p, expected, desired value) *program.CompareExchange {
+	if p.typ.Kind == types.KindFloat {
+		panic(fail(op.at, "a compare-exchange of floating-point data is not supported"))
+	}
+	if l.lang.ptx { // atom.cas has one order for both results
+		op.order = strongest(op.order, failure)
+	}
+	instr := &program.CompareExchange{
+		Old: l.register("", p.typ.Stored()), Succeeded: l.register("", types.Bool), Address: l.scalar(p), Failure: failure,
+		Expected: l.storable(op.at, p, l.convert(op.at, expected, p.typ)),
+		Desired:  l.storable(op.at, p, l.convert(op.at, desired, p.typ)),
+	}
+	if instr.Action = l.access(op, program.Acquire); l.lang.ptx {
+		instr.Failure = failureOrder(instr.Order)
+	}
+	l.emit(instr)
+	return instr
+}
+
+// exchangeExpected is C11's compare-exchange, which on failure writes what it read to the place expected.
+func (l *lowerer) exchangeExpected(op operation, failure program.Order, weak bool, p, expected, desired value) value {
+	expected = l.pin(op.at, expected)
+	if expected.typ.Is(types.Atomic) {
+		expected.typ = expected.typ.Bare()
+	}
+	instr := l.compareExchange(op, failure, p, l.read(op.at, expected), desired)
+	instr.Weak = weak && !l.lang.ptx
+	succeeded := program.Get(instr.Succeeded)
+	if instr.Expected.Op == program.OpReg && expected.local != nil {
+		instr.Old = program.Reg(instr.Expected.Value) // on success it gets the value that it has
+	} else {
+		skip := l.jump(op.at, succeeded)
+		l.write(op.at, expected, l.convert(op.at, result(instr.Old, p), expected.typ))
+		l.land(skip)
+		l.rejoin(skip)
+	}
+	return value{typ: types.Bool, x: succeeded}
+}
+
+func strongest(a, b program.Order) program.Order {
+	if min(a, b) == program.Acquire && max(a, b) == program.Release {
+		return program.AcqRel
+	}
+	return max(a, b)
+}
+
+// failureOrder returns the part of an order that applies to a read.
+func failureOrder(o program.Order) program.Order {
+	switch o {
+	case program.Release:
+		return program.Relaxed
+	case program.AcqRel:
+		return program.Acquire
+	}
+	return o
+}
