@@ -33,10 +33,10 @@ type Event struct {
 	Update   bool              // it is a read-modify-write, or half of one
 
 	Guard  term.ID
-	Loaded term.ID // for a read, a variable; 0 in executions without the read
+	Site   int // for a read, its index in Graph.Sites
 	Stored term.ID
-	// Wasted is true where a read belongs to the failed round that its thread stops in.
-	Wasted term.ID
+
+	operands []operand // the unsequenced operands that it lies in, outermost first
 }
 
 // Is tells whether e has any of some kinds.
@@ -60,9 +60,13 @@ type Location struct {
 	Init   int           // its initial write
 	Writes []int         // Init first
 	Reads  []int
-	// Observed says that its final value is looked at, so that it has a final write.
-	Observed bool
+	// Final is the variable for its final value if that is looked at, else False.
+	// Only then has it a final write.
+	Final term.ID
 }
 
 // Name names the cell as the program does.
 func (l *Location) Name() string { return l.Object.CellName(l.Cell) }
+
+// IsObserved tells whether the location's final value is looked at.
+func (l *Location) IsObserved() bool { return l.Final != term.False }

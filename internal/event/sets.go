@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/program"
+	"github.com/lakmus-project/lakmus/internal/relation"
 )
 
 // derivedSets are the sets that follow from an event's kind, order, scope and
@@ -89,6 +90,21 @@ func (e *Event) tagged(tag string) bool {
 	}
 	halves, known := tagSets[tag]
 	return !e.Update || !known || e.Is(halves)
+}
+
+// Set returns the events that are in a base set, other than FW, whenever they are executed.
+func (g *Graph) Set(name string) relation.Set {
+	if set, ok := g.sets[name]; ok {
+		return set
+	}
+	set, derived := g.Space.NewSet(), derivedSets[name]
+	g.sets = put(g.sets, name, set)
+	for i := range g.Events {
+		if e := &g.Events[i]; e.tagged(name) || derived != nil && derived(g, e) {
+			set.Add(i)
+		}
+	}
+	return set
 }
 
 func isSet(name string) bool {

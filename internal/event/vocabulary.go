@@ -16,18 +16,6 @@ const (
 	Co0         = "co0" // initial writes before, and final writes after, their location's others
 )
 
-// A Graph is a program unfolded.
-type Graph struct {
-	Events    []Event
-	Locations []Location
-}
-
-var relationNames = []string{
-	ReadsFrom, Co0, "po", "id", "loc", "int", "ext", "rmw", "amo", "lxsx", "addr", "data", "ctrl", "si", "sm",
-	"sr", "ssg", "swg", "scta", "sqf", "sdv", "ssw", "syncbar", "vloc",
-	"covers", "same-value", "same-cell", "same-object", "same-instr",
-}
-
 // Vocabulary is the base sets and relations that a model can name.
 type Vocabulary struct{}
 
@@ -38,12 +26,12 @@ func (Vocabulary) Lookup(name string) (plan.Kind, bool) {
 	if isSet(name) {
 		return plan.Set, true
 	}
-	return plan.Relation, slices.Contains(relationNames, name) || strings.HasPrefix(name, "scope:")
+	return plan.Relation, name == ReadsFrom || name == Co0 || relations[name] != nil || strings.HasPrefix(name, scopePrefix)
 }
 
 // Names lists the names, for hints and docs.
 func (Vocabulary) Names() []string {
-	names := slices.Concat(relationNames, []string{FinalWrites})
+	names := slices.AppendSeq([]string{ReadsFrom, FinalWrites, Co0}, maps.Keys(relations))
 	names = slices.AppendSeq(names, maps.Keys(derivedSets))
 	names = slices.AppendSeq(names, maps.Keys(tagSets))
 	slices.Sort(names)

@@ -252,7 +252,7 @@ func (t *thread) resolve() bool {
 func (t *thread) tidy() {
 	s := &t.sites[t.pc]
 	if s.live == nil {
-		s.live = append([]program.Reg{}, t.w.program.Live(t.index, t.pc)...)
+		s.live = append([]program.Reg{}, t.w.program.Liveness(t.index).Before(t.pc)...)
 	}
 	for r := range t.regs {
 		if _, live := slices.BinarySearch(s.live, program.Reg(r)); !live {

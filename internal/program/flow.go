@@ -44,53 +44,6 @@ func Outputs(instr Instr) []Reg {
 	return nil
 }
 
-// Live returns, in ascending order, the registers of a thread whose value before
-// instruction pc may still be used or observed.
-func (p *Program) Live(thread, pc int) []Reg {
-	t := p.Threads[thread]
-	var live []Reg
-	for r := range Reg(len(t.Registers)) {
-		observed := slices.ContainsFunc(p.Observed, func(o Observable) bool { return o.Thread == thread && o.Reg == r })
-		if t.reachesUse(r, pc, observed) {
-			live = append(live, r)
-		}
-	}
-	return live
-}
-
-// reachesUse tells whether some path from pc uses r before it sets r.
-func (t *Thread) reachesUse(r Reg, pc int, usedAtEnd bool) bool {
-	seen := make([]bool, len(t.Code))
-	for todo := []int{pc}; len(todo) > 0; {
-		pc, todo = todo[len(todo)-1], todo[:len(todo)-1]
-		if pc == len(t.Code) {
-			if usedAtEnd {
-				return true
-			}
-			continue
-		}
-		if seen[pc] {
-			continue
-		}
-		seen[pc] = true
-		instr, used := t.Code[pc], false
-		for _, input := range Inputs(instr) {
-			input.Walk(func(e *Expr) { used = used || e.Op == OpReg && Reg(e.Value) == r })
-		}
-		if used {
-			return true
-		}
-		jump, isJump := instr.(*Jump)
-		if isJump {
-			todo = append(todo, jump.Target)
-		}
-		if (!isJump || jump.Cond != nil) && !slices.Contains(Outputs(instr), r) {
-			todo = append(todo, pc+1)
-		}
-	}
-	return false
-}
-
 // ThinAir returns what a value that only a cycle justifies ranges over: the
 // program's constants, addresses apart, and last one fresh value.
 func (p *Program) ThinAir() []int64 {

@@ -1,0 +1,155 @@
+package event
+
+import (
+	"github.com/lakmus-project/lakmus/internal/program"
+	"github.com/lakmus-project/lakmus/internal/term"
+)
+
+// An arrival is a thread reaching a barrier. Whether it passes depends on threads
+// that are not unfolded yet, so a placeholder stands for that until they are.
+type arrival struct {
+	barrier *program.Barrier
+	thread  int
+	event   int
+
+	reached, passes   term.ID
+	count, id, quorum term.ID
+	joins             term.ID // with a quorum, whether it is among those who synchronise
+}
+
+func (w *walker) barrier(p *path, in *program.Barrier) *path {
+	counter := w.labels[in.Label]
+	a := arrival{
+		barrier: in, thread: w.id, reached: p.guard, passes: term.True, joins: term.True,
+		count: p.registers[counter], id: w.value(p, in.ID), quorum: w.value(p, in.Quorum),
+	}
+	p.registers[counter] = w.Terms.Binary(program.OpAdd, program.Long, a.count, term.True)
+	if !in.Arrive {
+		a.passes = w.Terms.Variable(true)
+		p = w.stopIf(p, w.Terms.Not(a.passes), Stop{Kind: Waiting, Span: in.Span})
+	}
+	if in.Quorum != nil {
+		a.joins = w.choose(p.guard)
+	}
+	a.event = w.emit(p, Event{Kind: Barrier, Location: None, Op: in, Order: in.Order, Guard: p.guard})
+	w.arrivals = append(w.arrivals, a)
+	return p
+}
+
+// matchBarriers relates the barriers that match, and returns when each is passed.
+func (u *unfolder) matchBarriers() map[term.ID]term.ID {
+	type meeting struct {
+		label string
+		group program.Scope
+		place program.Place
+	}
+	at := func(a *arrival) meeting {
+		return meeting{a.barrier.Label, a.barrier.Group, u.Program.Threads[a.thread].Place.Instance(a.barrier.Group)}
+	}
+	meetings := map[meeting][]*arrival{}
+	for i := range u.arrivals {
+		a := &u.arrivals[i]
+		meetings[at(a)] = append(meetings[at(a)], a)
+	}
+
+	passes := map[term.ID]term.ID{}
+	for i := range u.arrivals {
+		a := &u.arrivals[i]
+		if a.barrier.Arrive {
+			continue
+		}
+		peers := meetings[at(a)]
+		for _, b := range peers {
+			if meets := u.matches(a, b); b.thread != a.thread && meets != term.False {
+				u.barriers = append(u.barriers, Pair{b.event, a.event, u.Terms.And(meets, b.joins)})
+			}
+		}
+		switch {
+		case a.barrier.Quorum != nil:
+			passes[a.passes] = u.quorumMet(a, peers)
+		case a.barrier.Named:
+			passes[a.passes] = u.namedArrive(a, peers)
+		default:
+			passes[a.passes] = u.groupArrives(a, peers)
+			u.Diverged = u.Terms.Or(u.Diverged, u.diverges(a))
+		}
+	}
+	return passes
+}
+
+func (u *unfolder) matches(a, b *arrival) term.ID {
+	return u.Terms.And(u.Terms.Equal(a.count, b.count), u.Terms.Equal(a.id, b.id))
+}
+
+// attendance returns whether a thread has a barrier that matches a, and whether it reaches one.
+func (u *unfolder) attendance(a *arrival, thread int, peers []*arrival) (expected, arrives term.ID) {
+	for _, b := range peers {
+		if meets := u.matches(a, b); b.thread == thread {
+			expected = u.Terms.Or(expected, meets)
+			arrives = u.Terms.Or(arrives, u.Terms.And(b.reached, meets))
+		}
+	}
+	return expected, arrives
+}
+
+// others returns the other threads of the group that a barrier is for.
+func (u *unfolder) others(a *arrival) []int {
+	var threads []int
+	for i, t := range u.Program.Threads {
+		if i != a.thread && t.Place.Shares(u.Program.Threads[a.thread].Place, a.barrier.Group) {
+			threads = append(threads, i)
+		}
+	}
+	return threads
+}
+
+func (u *unfolder) groupArrives(a *arrival, peers []*arrival) term.ID {
+	all := term.True
+	for _, thread := range u.others(a) {
+		_, arrives := u.attendance(a, thread, peers)
+		all = u.Terms.And(all, arrives)
+	}
+	return all
+}
+
+func (u *unfolder) namedArrive(a *arrival, peers []*arrival) term.ID {
+	all := term.True
+	for _, thread := range u.others(a) {
+		expected, arrives := u.attendance(a, thread, peers)
+		all = u.Terms.And(all, u.Terms.Or(u.Terms.Not(expected), arrives))
+	}
+	return all
+}
+
+// quorumMet returns whether enough threads arrive. If they do, any set of them
+// that is large enough may be the one that synchronises.
+func (u *unfolder) quorumMet(a *arrival, peers []*arrival) term.ID {
+	t := u.Terms
+	arrived, joined := term.True, a.joins
+	for _, b := range peers {
+		if b.thread != a.thread {
+			there := t.And(b.reached, u.matches(a, b))
+			arrived = t.Binary(program.OpAdd, program.Long, arrived, there)
+			joined = t.Binary(program.OpAdd, program.Long, joined, t.And(there, b.joins))
+		}
+	}
+	tooFew := func(n term.ID) term.ID { return t.Binary(program.OpLess, program.Long, n, a.quorum) }
+	u.Assumed = append(u.Assumed, t.Not(t.And(u.Events[a.event].Guard, tooFew(joined))))
+	return t.Not(tooFew(arrived))
+}
+
+// diverges returns whether a waits while each other thread of its group has ended
+// or waits too. A thread that still spins may yet come.
+func (u *unfolder) diverges(a *arrival) term.ID {
+	diverges := u.Terms.And(a.reached, u.Terms.Not(a.passes))
+	for _, thread := range u.others(a) {
+		atRest := u.Finished[thread]
+		for _, stop := range u.Stops {
+			if stop.Thread == thread && stop.Kind == Waiting {
+				atRest = u.Terms.Or(atRest, stop.Guard)
+			}
+		}
+		diverges = u.Terms.And(diverges, atRest)
+	}
+	return diverges
+}

@@ -1,0 +1,191 @@
+package event
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/lakmus-project/lakmus/internal/program"
+	"github.com/lakmus-project/lakmus/internal/source"
+	"github.com/lakmus-project/lakmus/internal/term"
+)
+
+// A loop that keeps changing a constant is followed to its end, unless it takes
+// more rounds than this. Then it is bounded like any other.
+const (
+	maxCountedRounds   = 1 << 16
+	maxUncertainRounds = 64 // those that it may leave, depending on what it reads
+)
+
+type loopKey struct{ thread, top int }
+
+// findLoops returns, for each target of a backward jump, the last instruction of
+// its loop. A loop that another one straddles is stretched to contain it.
+func findLoops(code []program.Instr) map[int]int {
+	var ends map[int]int
+	for pc, instr := range code {
+		if jump, ok := instr.(*program.Jump); ok && jump.Target <= pc {
+			ends = put(ends, jump.Target, pc)
+		}
+	}
+	if len(ends) < 2 {
+		return ends
+	}
+	var outermost []int // of the loops that start further down
+	for _, top := range slices.Backward(slices.Sorted(maps.Keys(ends))) {
+		for n := len(outermost); n > 0 && outermost[n-1] <= ends[top]; n-- {
+			ends[top] = max(ends[top], ends[outermost[n-1]])
+			outermost = outermost[:n-1]
+		}
+		outermost = append(outermost, top)
+	}
+	return ends
+}
+
+// A round is one pass through a loop.
+type round struct {
+	top, end int
+	start    *path
+	// Where the round's own begin in the graph's lists.
+	events, sites, choices int
+}
+
+func (w *walker) newRound(p *path, top, end int) *round {
+	return &round{top, end, p.clone(), len(w.Events), len(w.Sites), len(w.Choices)}
+}
+
+// runRound returns the path that comes back to the top. The others jump ahead.
+func (w *walker) runRound(p *path, top, end int) *path {
+	if left := w.walk(p, top, end, top); left != nil {
+		w.ahead = put(w.ahead, end+1, w.merge(left, w.ahead[end+1]))
+	}
+	again := w.back[top]
+	delete(w.back, top)
+	if again != nil {
+		for r, value := range again.registers {
+			again.registers[r] = w.Terms.On(again.guard, value)
+		}
+	}
+	return again
+}
+
+// loop unfolds the rounds of a loop.
+func (w *walker) loop(p *path, top, end int) {
+	for target := range w.ahead {
+		if top < target && target <= end { // entered in the middle
+			p = w.merge(p, w.runRound(nil, top, end))
+			break
+		}
+	}
+	var counted, uncertain, bounded, enough int
+	for p != nil && !w.halted() {
+		r := w.newRound(p, top, end)
+		outer := w.spent
+		if outer == nil && bounded >= max(w.Rounds, enough) {
+			w.spent = r // it may still leave, if it needs no event to do so
+		}
+		p = w.runRound(p, top, end)
+		spent := w.spent
+		w.spent = outer
+		switch key := (loopKey{w.id, top}); {
+		case w.err != nil && (counted > maxUncertainRounds || uncertain > 1) && !w.endless[key]:
+			w.endless[key], w.restart = true, true
+		case p == nil:
+		case !w.endless[key] && w.counts(r, p):
+			counted++
+			if p.guard != r.start.guard {
+				uncertain++
+			}
+			if counted > maxCountedRounds || uncertain > maxUncertainRounds {
+				w.endless[key], w.restart = true, true
+			}
+		default:
+			p = w.stopIf(p, w.idle(r, p), w.failedRound(r, Spinning))
+			bounded++
+			if p != nil && bounded == 1 {
+				enough = w.retryRounds(r)
+			}
+			switch {
+			case p == nil:
+			case bounded == enough:
+				w.stop(p, w.failedRound(r, Retrying))
+				return
+			case spent != nil:
+				w.cut(p, spent)
+				return
+			}
+		}
+	}
+}
+
+// carried returns the registers that one round hands to the next.
+func (w *walker) carried(top int) []program.Reg {
+	if w.live == nil {
+		w.live = w.Program.Liveness(w.id)
+	}
+	return w.live.Before(top)
+}
+
+// counts tells whether a round has moved some register from one constant to another.
+func (w *walker) counts(r *round, again *path) bool {
+	return slices.ContainsFunc(w.carried(r.top), func(reg program.Reg) bool {
+		before, after := r.start.registers[reg], again.registers[reg]
+		return before != after && w.Terms.IsConstant(before) && w.Terms.IsConstant(after)
+	})
+}
+
+// idle returns the condition under which a round has changed nothing: no register
+// that is carried on, and no value in memory.
+func (w *walker) idle(r *round, again *path) term.ID {
+	idle := w.effectless(r, again)
+	for _, reg := range w.carried(r.top) {
+		idle = w.Terms.And(idle, w.Terms.Equal(w.Terms.On(again.guard, r.start.registers[reg]), again.registers[reg]))
+	}
+	return idle
+}
+
+func (w *walker) effectless(r *round, again *path) term.ID {
+	t, effectless := w.Terms, term.True
+	for i := r.events; i < len(w.Events); i++ {
+		e := &w.Events[i]
+		if !e.Is(Write|Barrier) || t.Disjoint(again.guard, e.Guard) {
+			continue
+		}
+		changes := term.True
+		if e.Update {
+			changes = t.Not(t.Equal(e.Stored, w.Sites[e.Site].Value))
+		}
+		effectless = t.And(effectless, t.Not(t.And(t.On(again.guard, e.Guard), changes)))
+	}
+	return effectless
+}
+
+func (w *walker) failedRound(r *round, kind StopKind) Stop {
+	stop := Stop{Kind: kind, Span: w.loopSpan(r), Fair: term.True}
+	for s := r.sites; s < len(w.Sites); s++ {
+		stop.Sites = append(stop.Sites, s)
+	}
+	for _, choice := range w.Choices[r.choices:] {
+		stop.Fair = w.Terms.And(stop.Fair, w.Terms.Not(choice.Value))
+	}
+	return stop
+}
+
+func (w *walker) loopSpan(r *round) source.Span {
+	for pc := r.end; pc > r.top; pc-- {
+		if jump, ok := w.code[pc].(*program.Jump); ok && jump.Target == r.top {
+			return jump.Span
+		}
+	}
+	return w.code[r.top].Pos()
+}
+
+// cut ends a path at its loop's bound. Under a model that lets a read see a later
+// write, what follows the loop may be what keeps it going. So the path may also
+// skip to there, in executions that serve only to show that the bound is reached.
+func (w *walker) cut(p *path, r *round) {
+	w.stop(p, Stop{Kind: LoopBound, Span: w.loopSpan(r)})
+	skips := w.choose(p.guard)
+	w.Genuine = w.Terms.And(w.Genuine, w.Terms.Not(skips))
+	p.guard = w.Terms.And(p.guard, skips)
+	w.ahead = put(w.ahead, r.end+1, w.merge(p, w.ahead[r.end+1]))
+}
