@@ -1,0 +1,162 @@
+package circuit
+
+import (
+	"slices"
+
+	"github.com/lakmus-project/lakmus/internal/cat/plan"
+	"github.com/lakmus-project/lakmus/internal/event"
+	"github.com/lakmus-project/lakmus/internal/relation"
+)
+
+// A Gate holds one bound of one relation.
+type Gate int32
+
+const noGate Gate = -1
+
+// Bounds are the gates of an input, which the search sets.
+type Bounds struct{ Lower, Upper Gate }
+
+// An Output is a gate that the search reads, with all that it depends on.
+type Output struct {
+	gate Gate
+	cone relation.Set
+}
+
+// Exists tells whether the output can ever have a pair.
+func (o *Output) Exists() bool { return o.cone != nil }
+
+// A Circuit is a model for one program, and one question. It is not changed once built.
+type Circuit struct {
+	Space *relation.Space
+	// Impossible says that the axioms fail on every execution. Nothing else is then set.
+	Impossible bool
+
+	Executed Bounds // all pairs of executed events
+	Sources  Bounds // the inverse of rf
+	Finals   Bounds // the identity on FW
+	Guarded  []Guarded
+	Orders   []Order
+
+	// The pairs that Sources and Finals cannot gain without failing an axiom.
+	BarredSources, BarredFinals Output
+
+	empty, nonempty []Output // the axioms
+	read            []Gate   // the gates of all outputs
+	gates           []gate
+	users           []relation.Set
+}
+
+// Uses tells whether anything depends on an input.
+func (c *Circuit) Uses(input Bounds) bool {
+	used := func(g Gate) bool { return !relation.IsEmpty(c.users[g]) || slices.Contains(c.read, g) }
+	return used(input.Lower) || used(input.Upper)
+}
+
+// Guarded is an input that the values of terms decide.
+type Guarded struct {
+	Bounds
+	Pairs []event.Pair
+}
+
+// An Order is one instance of an order of the plan. The search keeps its Lower
+// transitive. Its Upper need only lose the pairs that a partial order goes without.
+type Order struct {
+	*plan.Order
+	Class relation.Set // the innermost class that it stands for, if any
+	Bounds
+	Pairs    Output // those that it is known to have to decide
+	Required Output // pairs that it must have
+	Barred   Output // pairs whose inverse it cannot gain without failing an axiom
+}
+
+// Config says what to build.
+type Config struct {
+	Plan  *plan.Plan
+	Graph *event.Graph
+	// Certain has events that every execution of interest executes.
+	Certain relation.Set
+	// Goals are axioms beyond the plan's. One that mentions a class need hold for only one value.
+	Goals []*plan.Axiom
+
+	NoFolding, NoInference, NoIncrement bool
+}
+
+// Build specialises a plan to a graph.
+func Build(cfg Config) *Circuit {
+	b := newBinder(cfg.Graph, cfg.Certain, cfg.NoFolding)
+	hasClasses := slices.ContainsFunc(cfg.Plan.Nodes, func(n *plan.Node) bool { return n.Op == plan.Class })
+	forEach := func(n *plan.Node, do func()) {
+		if hasClasses {
+			b.forEach(b.freeClasses(n), do)
+		} else {
+			do()
+		}
+	}
+
+	var empty, nonempty []*node
+	for _, goal := range cfg.Goals {
+		var instances []*node
+		forEach(goal.Of, func() { instances = append(instances, b.violations(goal)) })
+		if !goal.Negated && len(instances) == 1 {
+			empty = b.require(empty, instances[0])
+			continue
+		}
+		reached := b.someInstance(instances, goal.Negated)
+		if reached == b.none {
+			return &Circuit{Impossible: true}
+		}
+		nonempty = append(nonempty, reached)
+	}
+	for _, order := range cfg.Plan.Orders {
+		forEach(order.Pairs, func() { b.order(order) })
+	}
+	for _, axiom := range cfg.Plan.Axioms {
+		forEach(axiom.Of, func() {
+			if violations := b.violations(axiom); axiom.Negated {
+				nonempty = append(nonempty, violations)
+			} else {
+				empty = b.require(empty, violations)
+			}
+		})
+	}
+	// An order's pairs may mention earlier orders only.
+	slices.SortStableFunc(b.orders, func(x, y *boundOrder) int {
+		return slices.Index(cfg.Plan.Orders, x.Order) - slices.Index(cfg.Plan.Orders, y.Order)
+	})
+	var bars map[*node]*node
+	if !cfg.NoInference {
+		bars = b.bars(empty)
+	}
+	return newWiring(b, cfg.NoIncrement).circuit(empty, nonempty, bars)
+}
+
+// someInstance returns a relation that has a pair exactly if one of the
+// instances has, or with wantPairs unset, if one of them has none.
+func (b *binder) someInstance(instances []*node, wantPairs bool) *node {
+	some := b.none
+	for _, n := range instances {
+		if !wantPairs {
+			n = b.diff(b.all, b.product(b.seq(b.all, n), b.identity))
+		}
+		some = b.union(some, n)
+	}
+	return some
+}
+
+// require adds to the relations that must be empty. It splits unions, so that
+// each part is checked as soon as it is known, and notes what orders must contain.
+func (b *binder) require(empty []*node, n *node) []*node {
+	switch {
+	case n == b.none || slices.Contains(empty, n):
+		return empty
+	case n.op == opUnion:
+		return b.require(b.require(empty, n.x), n.y)
+	case n.op == opDiff:
+		for _, o := range b.orders {
+			if n.y == o.value || n.y == o.order {
+				o.required = b.union(o.required, b.inter(n.x, o.pairs))
+			}
+		}
+	}
+	return append(empty, n)
+}
