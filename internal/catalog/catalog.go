@@ -13,6 +13,7 @@ import (
 	"sync"
 
 	"github.com/lakmus-project/lakmus/internal/cat"
+	"github.com/lakmus-project/lakmus/internal/check"
 	"github.com/lakmus-project/lakmus/internal/event"
 	"github.com/lakmus-project/lakmus/internal/machine"
 	"github.com/lakmus-project/lakmus/internal/outcome"
@@ -37,7 +38,7 @@ type Catalog struct {
 
 // A Model is a cat model or a machine.
 type Model struct {
-	Model checker
+	Model check.Model
 	Cat   *cat.Model // nil for a machine
 
 	text string // of a user's file
@@ -101,7 +102,7 @@ func axiomatic(model *cat.Model, err error) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Model{Model: noEngine{model}, Cat: model}, nil
+	return &Model{Model: check.Axiomatic(model), Cat: model}, nil
 }
 
 func unknown(name string) error {
@@ -152,22 +153,10 @@ func (m *Model) Flags() (ignoresRaces bool, undefined []string) {
 	return ignoresRaces, undefined
 }
 
-type checker interface {
-	Name() string
-	Check(context.Context, *program.Program, outcome.Options) (*outcome.Result, error)
-}
-
 // Name returns the model's name.
 func (m *Model) Name() string { return m.Model.Name() }
 
 // Check answers for p.
 func (m *Model) Check(ctx context.Context, p *program.Program, opts outcome.Options) (*outcome.Result, error) {
 	return m.Model.Check(ctx, p, opts)
-}
-
-// noEngine stands where check.Axiomatic belongs.
-type noEngine struct{ *cat.Model }
-
-func (noEngine) Check(context.Context, *program.Program, outcome.Options) (*outcome.Result, error) {
-	return nil, errors.New("this build has no engine for cat models")
 }

@@ -1,0 +1,219 @@
+// Package check answers the questions that are asked of a program under a model.
+// For an axiomatic model it unfolds the program, puts each question to the search
+// as a query of its own, and unfolds further while a loop bound hides something.
+package check
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/lakmus-project/lakmus/internal/cat"
+	"github.com/lakmus-project/lakmus/internal/cat/plan"
+	"github.com/lakmus-project/lakmus/internal/event"
+	"github.com/lakmus-project/lakmus/internal/outcome"
+	"github.com/lakmus-project/lakmus/internal/program"
+	"github.com/lakmus-project/lakmus/internal/search"
+)
+
+// A Model says what programs can do. If ctx ends a check, the result is what was
+// known by then, marked incomplete.
+type Model interface {
+	Name() string
+	Check(ctx context.Context, p *program.Program, opts outcome.Options) (*outcome.Result, error)
+}
+
+// A Checker is a Model that is given by a cat file.
+type Checker struct {
+	Model      *cat.Model
+	Techniques search.Techniques
+}
+
+// Axiomatic returns the checker for a cat model.
+func Axiomatic(m *cat.Model) *Checker { return &Checker{Model: m} }
+
+// Name returns the model's name.
+func (c *Checker) Name() string { return c.Model.Name() }
+
+// Plan returns the model as it applies to a dialect.
+func (c *Checker) Plan(dialect program.Dialect) (*plan.Plan, error) {
+	switch dialect {
+	case program.PTX, program.CUDA:
+		return c.Model.Plan(cat.DartagnanPartial)
+	case program.Vulkan:
+		return c.Model.Plan(cat.Dartagnan)
+	}
+	return c.Model.Plan(cat.Herd)
+}
+
+// Check implements Model.
+func (c *Checker) Check(ctx context.Context, p *program.Program, opts outcome.Options) (*outcome.Result, error) {
+	r := &outcome.Result{Partial: opts.Shard.Count > 1}
+	incomplete, err := c.Deepen(ctx, p, opts, func(s *Subject) (bool, error) {
+		if r.Warnings == nil {
+			r.Warnings = s.warnings(ctx)
+		}
+		return false, s.answer(ctx, r)
+	})
+	if err != nil {
+		return nil, err
+	}
+	if r.Incomplete = incomplete; incomplete != "" {
+		forgetAbsences(r)
+	}
+	r.Conclude(p)
+	return r, nil
+}
+
+// forgetAbsences drops the answers that rest on having searched everything.
+func forgetAbsences(r *outcome.Result) {
+	for _, answer := range []*outcome.Answer{&r.Reached, &r.AssertFails, &r.Racy} {
+		if *answer == outcome.No {
+			*answer = outcome.Unknown
+		}
+	}
+	if r.Terminates == outcome.Yes {
+		r.Terminates = outcome.Unknown
+	}
+}
+
+// Deepen calls ask with the program unfolded to ever more rounds of its loops,
+// until ask has learned enough, or the rounds are all that there can be. Otherwise
+// it returns why the search is incomplete.
+func (c *Checker) Deepen(ctx context.Context, p *program.Program, opts outcome.Options, ask func(*Subject) (enough bool, err error)) (incomplete string, err error) {
+	limit := opts.Unroll
+	if limit <= 0 {
+		limit = outcome.DefaultUnroll
+	}
+	// One round is all that most loops need: those that spin.
+	for rounds := 1; ; rounds = min(2*rounds, limit) {
+		s, err := c.Unfold(p, opts, rounds)
+		if errors.Is(err, event.ErrTooLarge) && incomplete != "" {
+			return incomplete + ", and more rounds are too many events", nil
+		} else if err != nil {
+			return "", err
+		}
+		enough, err := ask(s)
+		var cut *event.Stop
+		if err == nil && !enough {
+			cut, err = s.cut(ctx)
+		}
+		switch {
+		case err != nil:
+			return interruption(ctx, err)
+		case cut == nil:
+			return "", nil
+		}
+		incomplete = describeCut(cut, rounds)
+		if rounds == limit || cut.Kind == event.Stray {
+			return incomplete, nil
+		}
+	}
+}
+
+func interruption(ctx context.Context, err error) (string, error) {
+	switch {
+	case errors.Is(err, search.ErrTooManyStates):
+		return "", fmt.Errorf("%w: use --verdict, which decides the condition without them", err)
+	case errors.Is(context.Cause(ctx), context.DeadlineExceeded):
+		return "the time ran out", nil
+	case errors.Is(context.Cause(ctx), context.Canceled):
+		return "the search was interrupted", nil
+	case ctx.Err() != nil:
+		return context.Cause(ctx).Error(), nil
+	}
+	return "", err
+}
+
+func describeCut(cut *event.Stop, rounds int) string {
+	where := fmt.Sprintf("line %d", cut.Span.Line())
+	switch {
+	case cut.Kind == event.Stray:
+		return fmt.Sprintf("the access at %s can go to more addresses than can be followed", where)
+	case rounds == 1:
+		return fmt.Sprintf("the loop at %s can run more than once", where)
+	}
+	return fmt.Sprintf("the loop at %s can run more than %d times", where, rounds)
+}
+
+// answer asks all questions of one unfolding. What an earlier one has witnessed
+// stands.
+func (s *Subject) answer(ctx context.Context, r *outcome.Result) (err error) {
+	forgetAbsences(r)
+	witness := func(answer *outcome.Answer, witnessed outcome.Answer, find func(context.Context) (*search.Execution, error)) {
+		if err != nil || *answer == witnessed {
+			return
+		}
+		var x *search.Execution
+		if x, err = find(ctx); err == nil {
+			*answer = outcome.Known((x != nil) == (witnessed == outcome.Yes))
+		}
+	}
+	err = s.raiseFlags(ctx, r)
+	witness(&r.AssertFails, outcome.Yes, s.FailedAssertion)
+	if err == nil && (!s.opts.Verdict || s.opts.Count) {
+		err = s.enumerate(ctx, r)
+	}
+	if s.opts.Verdict {
+		witness(&r.Reached, outcome.Yes, s.Sought)
+	}
+	if s.opts.Termination {
+		witness(&r.Terminates, outcome.No, s.Stuck)
+	}
+	return err
+}
+
+func (s *Subject) raiseFlags(ctx context.Context, r *outcome.Result) error {
+	for _, name := range s.FlagNames() {
+		if slices.Contains(r.Flags, name) {
+			continue
+		}
+		x, flag, err := s.Raised(ctx, name)
+		if err != nil {
+			return err
+		}
+		if x != nil {
+			r.Flags = append(r.Flags, name)
+			r.Undefined = r.Undefined || flag != nil && flag.Undefined
+			if outcome.IsRace(name) {
+				r.Racy = outcome.Yes
+			}
+		}
+	}
+	if r.Racy != outcome.Yes {
+		r.Racy = outcome.No
+	}
+	return nil
+}
+
+func (s *Subject) enumerate(ctx context.Context, r *outcome.Result) error {
+	var what search.What
+	if !s.opts.Verdict {
+		what |= search.States
+	}
+	if s.opts.Count {
+		what |= search.Count
+	}
+	census, err := search.Enumerate(ctx, s.Finishing(), what)
+	r.Executions, r.Positive = max(r.Executions, census.Executions), max(r.Positive, census.Positive)
+	if s.opts.Verdict {
+		return err
+	}
+	if err == nil || r.States == nil {
+		r.States = census.States
+	} else {
+		r.States = append(r.States, census.States...)
+	}
+	condition := s.Graph.Program.Condition
+	if condition == nil {
+		return err
+	}
+	sought := condition.Sought()
+	if slices.ContainsFunc(r.States, func(state outcome.State) bool { return sought.Eval(state) != 0 }) {
+		r.Reached = outcome.Yes
+	} else if err == nil {
+		r.Reached = outcome.No
+	}
+	return err
+}

@@ -1,0 +1,192 @@
+package check
+
+import (
+	"context"
+	"slices"
+
+	"github.com/lakmus-project/lakmus/internal/cat/plan"
+	"github.com/lakmus-project/lakmus/internal/circuit"
+	"github.com/lakmus-project/lakmus/internal/event"
+	"github.com/lakmus-project/lakmus/internal/outcome"
+	"github.com/lakmus-project/lakmus/internal/program"
+	"github.com/lakmus-project/lakmus/internal/search"
+	"github.com/lakmus-project/lakmus/internal/source"
+	"github.com/lakmus-project/lakmus/internal/term"
+)
+
+// A Subject is a program unfolded for a model. Its methods each look for one
+// execution, and return nil if there is none. It is not for concurrent use.
+type Subject struct {
+	Plan  *plan.Plan
+	Graph *event.Graph
+
+	checker *Checker
+	opts    outcome.Options
+}
+
+// Unfold prepares a program, with a number of rounds for its unbounded loops.
+func (c *Checker) Unfold(p *program.Program, opts outcome.Options, rounds int) (*Subject, error) {
+	model, err := c.Plan(p.Dialect)
+	if err != nil {
+		return nil, err
+	}
+	g, err := event.Unfold(p, event.Options{Rounds: rounds, SplitUpdates: model.SplitUpdates, Dependencies: usesDependencies(model)})
+	if err != nil {
+		return nil, err
+	}
+	s := &Subject{Plan: model, Graph: g, checker: c, opts: opts}
+	return s, s.refusal()
+}
+
+func usesDependencies(model *plan.Plan) bool {
+	return model.Interpret != nil || slices.ContainsFunc(model.Nodes, func(n *plan.Node) bool {
+		return n.Op == plan.Base && (n.Name == "addr" || n.Name == "data" || n.Name == "ctrl")
+	})
+}
+
+// refusal names the first operation that the model gives no meaning to.
+func (s *Subject) refusal() error {
+	if len(s.Plan.Refusals) == 0 {
+		return nil
+	}
+	sets := make([]*plan.Node, len(s.Plan.Refusals))
+	for i, r := range s.Plan.Refusals {
+		sets[i] = r.Events
+	}
+	first, what := len(s.Graph.Events), ""
+	for i, members := range circuit.Members(s.Graph, sets...) {
+		if e := members.Next(0); e >= 0 && e < first {
+			first, what = e, s.Plan.Refusals[i].What
+		}
+	}
+	if what == "" {
+		return nil
+	}
+	e := &s.Graph.Events[first]
+	if e.Op == nil {
+		return &outcome.Refusal{Reason: source.Errorf(e.Object.Span, "%s gives no meaning to %s (%s)", s.checker.Name(), what, e.Object.Name)}
+	}
+	if name := e.Action().Name; name != "" {
+		what += " (" + name + ")"
+	}
+	return &outcome.Refusal{Reason: source.Errorf(e.Op.Pos(), "%s gives no meaning to %s", s.checker.Name(), what)}
+}
+
+// Query returns the query for the executions in which some terms are true.
+func (s *Subject) Query(assume ...term.ID) search.Query {
+	return search.Query{
+		Plan: s.Plan, Graph: s.Graph, Assume: assume,
+		Workers: s.opts.Workers, Shard: s.opts.Shard, Steps: s.opts.Steps, Techniques: s.checker.Techniques,
+	}
+}
+
+// Finishing returns the query for the executions that have a final state, pass
+// the filter, and make some further terms true.
+func (s *Subject) Finishing(assume ...term.ID) search.Query {
+	g := s.Graph
+	return s.Query(slices.Concat(g.Completed(), assume, []term.ID{g.Prop(g.Program.Filter)})...)
+}
+
+// Counting returns the query for the executions whose flags count, finished or
+// not, that make some terms true. The filter sees a stopped thread's registers as
+// they are; it cannot judge one that was cut off.
+func (s *Subject) Counting(assume ...term.ID) search.Query {
+	g := s.Graph
+	assume = append(slices.Clip(assume), g.Genuine)
+	if g.Program.Filter != nil {
+		assume = append(assume, g.Prop(g.Program.Filter), g.Terms.Not(g.Stopped(event.LoopBound, event.Retrying)))
+	}
+	return s.Query(assume...)
+}
+
+// Find runs a query.
+func (s *Subject) Find(ctx context.Context, q search.Query) (*search.Execution, error) {
+	return search.Find(ctx, q)
+}
+
+// Sought finds an execution whose final state decides the condition: one that
+// satisfies an exists or ~exists, or breaks a forall.
+func (s *Subject) Sought(ctx context.Context) (*search.Execution, error) {
+	condition := s.Graph.Program.Condition
+	if condition == nil {
+		return nil, nil
+	}
+	return s.Find(ctx, s.Finishing(s.Graph.Prop(condition.Sought())))
+}
+
+// FailedAssertion finds an execution in which an assertion fails.
+func (s *Subject) FailedAssertion(ctx context.Context) (*search.Execution, error) {
+	return s.Find(ctx, s.Counting(s.Graph.Stopped(event.AssertFailed)))
+}
+
+// FlagNames lists the flags that the model or the program may raise.
+func (s *Subject) FlagNames() []string {
+	var names []string
+	add := func(name string) {
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	for _, flag := range s.Plan.Flags {
+		add(flag.Name)
+	}
+	for _, stop := range s.Graph.Stops {
+		if stop.Kind == event.Fault {
+			add(stop.Flag)
+		}
+	}
+	if s.Graph.Diverged != term.False {
+		add(outcome.BarrierDivergence)
+	}
+	return names
+}
+
+// Raised finds an execution that raises a flag. It also returns the model's
+// statement that does, or nil if the program raises the flag itself.
+func (s *Subject) Raised(ctx context.Context, name string) (*search.Execution, *plan.Flag, error) {
+	g := s.Graph
+	for _, flag := range s.Plan.Flags {
+		if flag.Name != name {
+			continue
+		}
+		q := s.Counting()
+		if !outcome.IsRace(name) { // only a race is sure to outlast the rounds that were cut off
+			q = s.Counting(g.Terms.Not(g.Stopped(event.LoopBound)))
+		}
+		if s.Plan.Interpret != nil {
+			q.Flag = name
+		} else {
+			q.Goals = []*plan.Axiom{&flag.Axiom}
+		}
+		if x, err := s.Find(ctx, q); x != nil || err != nil {
+			return x, flag, err
+		}
+	}
+	raised := term.False
+	if name == outcome.BarrierDivergence {
+		raised = g.Diverged
+	}
+	for _, stop := range g.Stops {
+		if stop.Kind == event.Fault && stop.Flag == name {
+			raised = g.Terms.Or(raised, stop.Guard)
+		}
+	}
+	x, err := s.Find(ctx, s.Counting(raised))
+	return x, nil, err
+}
+
+// cut returns a stop at which some execution runs past what was unfolded.
+func (s *Subject) cut(ctx context.Context) (*event.Stop, error) {
+	for _, kind := range []event.StopKind{event.LoopBound, event.Stray} {
+		q := s.Query(s.Graph.Stopped(kind))
+		q.Shard = outcome.Shard{} // all shards must end at the same bound
+		x, err := s.Find(ctx, q)
+		if err != nil {
+			return nil, err
+		}
+		if x != nil {
+			return &x.Stops(kind)[0], nil
+		}
+	}
+	return nil, nil
+}

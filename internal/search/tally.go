@@ -1,0 +1,142 @@
+package search
+
+import (
+	"slices"
+
+	"github.com/lakmus-project/lakmus/internal/event"
+	"github.com/lakmus-project/lakmus/internal/relation"
+)
+
+// A tally is what one worker has found.
+type tally struct {
+	states               stateSet
+	current              []int64
+	executions, positive uint64
+
+	// While counting, within says that path, rf and co are decided, and the search
+	// is for the rest of one execution. Then found and satisfies say how that went.
+	within, found, satisfies bool
+}
+
+// readState puts the final state in current, if it is known.
+func (w *worker) readState() bool {
+	w.current = w.current[:0]
+	for _, id := range slices.Backward(w.state) { // the last is the likeliest to be unknown
+		if !w.store.Known(id) {
+			return false
+		}
+	}
+	for _, id := range w.state {
+		value, _ := w.store.Value(id)
+		w.current = append(w.current, value)
+	}
+	return true
+}
+
+// showsNothingNew tells whether all executions below are sure to add nothing.
+func (w *worker) showsNothingNew() bool {
+	switch {
+	case w.what == findOne || w.Techniques.NoSkipping:
+		return false
+	case w.what&Count != 0 && !(w.within && w.found && (w.satisfies || w.store.Is(w.problem.positive, 0))):
+		return false
+	}
+	return w.what&States == 0 || w.readState() && w.states.has(w.current)
+}
+
+// startsExecution tells whether the decisions that tell executions apart have just ended.
+func (w *worker) startsExecution(next decision) bool {
+	if w.what&Count == 0 || w.within || w.repeats || w.guessed {
+		return false
+	}
+	switch next.kind {
+	case complete, isFinal, finishes:
+		return true
+	case precedes, lacks:
+		return !w.circuit.Orders[next.order].Coherence
+	}
+	return false
+}
+
+func (w *worker) countExecution(next decision) bool {
+	w.within, w.found, w.satisfies = true, false, false
+	if next.kind == complete {
+		w.arrive()
+	} else {
+		w.explore()
+	}
+	w.within = false
+	if w.found {
+		w.executions++
+	}
+	if w.satisfies {
+		w.tally.positive++
+	}
+	return w.found
+}
+
+// arrive records a complete execution on which the circuit's axioms hold.
+func (w *worker) arrive() bool {
+	if w.Plan.Interpret != nil {
+		return w.interpret()
+	}
+	if w.what&Count != 0 && !w.within {
+		var coherence []relation.Matrix
+		for _, o := range w.orders() {
+			if o.Coherence {
+				coherence = append(coherence, o.Pairs)
+			}
+		}
+		w.countOnce(coherence...)
+	}
+	w.accept()
+	return true
+}
+
+func (w *worker) accept() {
+	w.found, w.satisfies = true, w.satisfies || w.store.Is(w.problem.positive, 1)
+	switch {
+	case w.what == findOne:
+		w.crew.finish(w.execution(), nil)
+	case w.what&States != 0:
+		w.readState()
+		if w.states.add(w.current) && w.crew.held.Add(int64(len(w.current))) > MaxStateValues {
+			w.crew.finish(nil, ErrTooManyStates)
+		}
+	}
+}
+
+// countOnce counts an execution that the search may come to more than once.
+func (w *worker) countOnce(coherence ...relation.Matrix) {
+	identity := slices.Concat(w.executed, relation.Set(w.values.Get(w.circuit.Sources.Lower)))
+	for _, m := range coherence {
+		identity = append(identity, m...)
+	}
+	w.crew.countOnce(identity, w.store.Is(w.problem.positive, 1))
+}
+
+func (w *worker) execution() *Execution {
+	x := &Execution{
+		Graph: w.Graph, Executed: slices.Clone(w.executed), Source: make([]int, len(w.source)),
+		Finals: w.chosenFinals(w.space.NewSet()), Orders: w.orders(), values: make([]int64, w.store.Len()),
+	}
+	for e := range x.Source {
+		if x.Source[e] = event.None; w.executed.Has(e) && w.reads.Has(e) {
+			x.Source[e] = w.source[e]
+		}
+	}
+	w.store.CopyValues(x.values)
+	return x
+}
+
+func (w *worker) orders() []Order {
+	orders := make([]Order, len(w.circuit.Orders))
+	for i := range orders {
+		o := &w.circuit.Orders[i]
+		orders[i] = Order{o.Order, o.Class, w.space.New()}
+		if o.Pairs.Exists() {
+			relation.Intersect(orders[i].Pairs, w.values.Read(&o.Pairs), w.values.Get(o.Lower))
+		}
+	}
+	return orders
+}

@@ -1,0 +1,201 @@
+// Package symmetry finds threads, and groups of threads, that can change places
+// without the model or the question noticing. It does not take the scope tree's
+// word for that: it checks each swap against every set and relation that the
+// model names, and against the terms of the program.
+package symmetry
+
+import (
+	"slices"
+
+	"github.com/lakmus-project/lakmus/internal/cat/plan"
+	"github.com/lakmus-project/lakmus/internal/event"
+	"github.com/lakmus-project/lakmus/internal/program"
+	"github.com/lakmus-project/lakmus/internal/term"
+)
+
+// A Swap exchanges two threads or groups. It maps consistent executions to consistent ones.
+type Swap struct {
+	Event []int
+	moved []bool // by term
+}
+
+// Moves tells whether the swap may change a term.
+func (s *Swap) Moves(id term.ID) bool { return s.moved[id] }
+
+// maxSwaps bounds the work at each decision. Any subset of the swaps is sound.
+const maxSwaps = 1024
+
+// Find returns swaps that keep a model's verdict, the conjunction of the assumed
+// terms, and each of the fixed terms.
+func Find(g *event.Graph, model *plan.Plan, goals []*plan.Axiom, assumed, fixed []term.ID) []Swap {
+	f := &finder{Graph: g, assumed: assumed, fixed: fixed, threads: make([]span, len(g.Program.Threads))}
+	for e := range g.Events {
+		if t := g.Events[e].Thread; t != event.None {
+			if f.threads[t].end == 0 {
+				f.threads[t].start = e
+			}
+			f.threads[t].end = e + 1
+		}
+	}
+	f.model, f.goals = model, goals
+
+	var swaps []Swap
+	for scope := program.WorkItem; scope < program.System; scope++ {
+		for _, class := range f.classes(f.groups(scope)) {
+			for i := range class {
+				for j := range i {
+					if mapping := f.pair(class[j], class[i]); mapping != nil && len(swaps) < maxSwaps {
+						swaps = append(swaps, Swap{mapping.event, mapping.movedTerms(g.Terms)})
+					}
+				}
+			}
+		}
+	}
+	return swaps
+}
+
+type span struct{ start, end int }
+
+type finder struct {
+	*event.Graph
+	model          *plan.Plan
+	goals          []*plan.Axiom
+	assumed, fixed []term.ID
+	threads        []span
+
+	bases []*plan.Node
+	forms *forms
+}
+
+// groups returns the instances of a scope, but for those that a narrower scope has too.
+func (f *finder) groups(scope program.Scope) [][]int {
+	var groups [][]int
+	threads := f.Program.Threads
+	for t := range threads {
+		at := slices.IndexFunc(groups, func(g []int) bool { return threads[g[0]].Place.Shares(threads[t].Place, scope) })
+		if at < 0 || scope == program.WorkItem {
+			groups = append(groups, []int{t})
+		} else {
+			groups[at] = append(groups[at], t)
+		}
+	}
+	return slices.DeleteFunc(groups, func(group []int) bool {
+		apart := func(t int) bool { return !threads[t].Place.Shares(threads[group[0]].Place, scope-1) }
+		return scope > program.WorkItem && !slices.ContainsFunc(group, apart)
+	})
+}
+
+// classes sorts groups into those that can be swapped. Two that can each be
+// swapped with a third can be with each other.
+func (f *finder) classes(groups [][]int) [][][]int {
+	var classes [][][]int
+	for _, group := range groups {
+		at := slices.IndexFunc(classes, func(class [][]int) bool {
+			m := f.pair(class[0], group)
+			return m != nil && f.keepsTerms(m) && f.keepsModel(m)
+		})
+		if at < 0 {
+			classes = append(classes, [][]int{group})
+		} else {
+			classes[at] = append(classes[at], group)
+		}
+	}
+	return classes
+}
+
+// A mapping is a candidate for a swap.
+type mapping struct {
+	event    []int
+	variable map[term.ID]term.ID // those that move
+}
+
+// pair matches two groups event by event. It returns nil if they plainly differ.
+func (f *finder) pair(a, b []int) *mapping {
+	if !slices.EqualFunc(a, b, f.alike) {
+		return nil
+	}
+	m := &mapping{event: make([]int, len(f.Events)), variable: map[term.ID]term.ID{}}
+	for e := range m.event {
+		m.event[e] = e
+	}
+	for i := range a {
+		first, second := f.threads[a[i]], f.threads[b[i]]
+		for k := range first.end - first.start {
+			x, y := first.start+k, second.start+k
+			m.event[x], m.event[y] = y, x
+			if f.Events[x].Is(event.Read) {
+				m.exchange(f.Loaded(x), f.Loaded(y))
+			}
+			if from, to := f.Events[x].Location, f.Events[y].Location; from != to {
+				here, there := &f.Locations[from], &f.Locations[to]
+				m.event[here.Init], m.event[there.Init] = there.Init, here.Init
+				m.exchange(here.Final, there.Final)
+			}
+		}
+		mine, theirs := f.choicesOf(a[i]), f.choicesOf(b[i])
+		if len(mine) != len(theirs) {
+			return nil
+		}
+		for k := range mine {
+			m.exchange(mine[k], theirs[k])
+		}
+	}
+	if !f.keepsLocations(m) {
+		return nil
+	}
+	return m
+}
+
+func (f *finder) alike(s, t int) bool {
+	a, b := f.threads[s], f.threads[t]
+	return a.end > a.start && slices.EqualFunc(f.Events[a.start:a.end], f.Events[b.start:b.end], func(x, y event.Event) bool {
+		if x.Kind != y.Kind || x.Order != y.Order || x.Location == y.Location {
+			return x.Kind == y.Kind && x.Order == y.Order && f.sameConstant(x.Stored, y.Stored)
+		}
+		// Threads may work on cells of their own, but not trade shared ones.
+		here, there := &f.Locations[x.Location], &f.Locations[y.Location]
+		return here.Object == there.Object && here.IsObserved() == there.IsObserved() && f.sameConstant(x.Stored, y.Stored)
+	})
+}
+
+func (f *finder) sameConstant(a, b term.ID) bool {
+	return a == b || !f.Terms.IsConstant(a) && !f.Terms.IsConstant(b)
+}
+
+func (f *finder) choicesOf(thread int) []term.ID {
+	var variables []term.ID
+	for _, choice := range f.Choices {
+		if choice.Thread == thread {
+			variables = append(variables, choice.Value)
+		}
+	}
+	return variables
+}
+
+func (m *mapping) exchange(a, b term.ID) {
+	if a != b {
+		m.variable[a], m.variable[b] = b, a
+	}
+}
+
+func (f *finder) keepsLocations(m *mapping) bool {
+	for e, image := range m.event {
+		from, to := f.Events[e].Location, f.Events[image].Location
+		if m.event[image] != e || from != event.None && m.event[f.Locations[from].Init] != f.Locations[to].Init {
+			return false
+		}
+	}
+	return true
+}
+
+func (m *mapping) movedTerms(table *term.Table) []bool {
+	moved := make([]bool, table.Len())
+	for id := range term.ID(len(moved)) {
+		_, moved[id] = m.variable[id]
+		operands, n := table.At(id).Operands()
+		for _, operand := range operands[:n] {
+			moved[id] = moved[id] || moved[operand]
+		}
+	}
+	return moved
+}
