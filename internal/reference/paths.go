@@ -233,7 +233,7 @@ func (w *walker) idle(p path, top int) *program.Expr {
 			idle = program.Binary(program.OpBoth, program.Int, idle, program.Equal(old, now))
 		}
 	}
-	for _, r := range w.program.Live(p.thread, top) {
+	for _, r := range w.program.Liveness(p.thread).Before(top) {
 		keeps(before.registers[r], p.registers[r])
 	}
 	for _, e := range p.events[before.events:] {
