@@ -90,7 +90,7 @@ func (g *testWriter) bodies(threads int) []string {
 		}
 		g.left = (g.Accesses + t) / threads
 		bodies[t] = g.block(0)
-		if g.barriers && !g.oneIn(8) {
+		if g.barriers && !g.oneIn(16) {
 			g.left++
 			bodies[t] += g.barrier() + "\n" + g.block(0)
 		}
@@ -131,11 +131,11 @@ func (g *testWriter) statement(depth int) string {
 		fill(when(branches, 4), "r0 = %s;\nif (%s) {\n%s}", g.load, g.condition, block),
 		fill(when(branches, 3), "if (%s) {\n%s} else {\n%s}", g.condition, block, block),
 		fill(when(branches && depth == 0 && g.oneIn(3), 1), "for (int i = 0; i < 2; i++) {\n%s}", block),
-		fill(when(g.spins, 3), "while (%s %s %s) {}", g.load, g.words("== !="), g.constant),
+		fill(when(g.spins, 3), "while (%s %s) {}", g.load, g.words("==0 ==0 ==1 !=1 !=0 >1")),
 		fill(when(g.spins, 1), "do { %s = %s; } while (%[1]s == %[3]s);", g.register, g.load, g.constant),
 		fill(when(g.spins && g.updates, 1), "while (atomic_exchange_explicit(%s, 1, %s) == 1) {}", g.cell, g.order("acquire acq_rel")),
 		fill(when(g.spins && g.updates, 1), "do { e = 0; } while (!%s);", g.compareExchange("strong weak")),
-		form{when(g.barriers, 1), g.barrier},
+		form{when(g.barriers && g.oneIn(3), 1), g.barrier},
 	)
 }
 
@@ -246,7 +246,7 @@ func (g *testWriter) question(threads int) (text string) {
 		text += "]\n"
 	}
 	if g.oneIn(6) {
-		text += "filter (" + g.pick("", "~") + atom() + ")\n"
+		text += "filter (" + g.pick("", "~", "~") + atom() + ")\n"
 	}
 	proposition := atom()
 	for range g.IntN(4) {

@@ -7,7 +7,7 @@ import (
 )
 
 // Model returns the source of a cat model. It may be written for either graph, may
-// lack coherence, and need make no sense, but its axioms seldom forbid everything.
+// lack coherence, and need make no sense, but most of its axioms allow SC executions.
 func Model(seed uint64) string {
 	g := &modelWriter{
 		dice:      newDice(seed, 2),
@@ -139,12 +139,12 @@ func (g *modelWriter) classes() string {
 func (g *modelWriter) axiom() string {
 	set := func() string { return g.set(2) }
 	return g.choose(
-		fill(8, "acyclic %s | %s | %s", g.forwards, g.forwards, g.forwards),
+		fill(16, "acyclic %s | %s | %s", g.forwards, g.forwards, g.forwards),
 		fill(2, "acyclic %s | %s", g.forwards, g.relationOf(2)),
-		fill(4, "irreflexive (%s | %s)+; %s", g.forwards, g.forwards, g.forwards),
+		fill(8, "irreflexive (%s | %s)+; %s", g.forwards, g.forwards, g.forwards),
 		fill(2, "irreflexive %s; %s", g.forwards, g.relationOf(2)),
-		fill(2, "empty %s & %s", g.forwards, g.relationOf(2)),
-		fill(2, `empty %s \ %s`, g.forwards, g.relationOf(3)),
+		fill(2, "empty (%s)^-1 & %s", g.forwards, g.relationOf(2)),
+		fill(2, `empty (%s & %s) \ %s`, g.forwards, g.forwards, g.relationOf(3)),
 		fill(1, "empty range(%s) & %s", g.forwards, set),
 		fill(2, "~%s %s", g.words("empty empty acyclic irreflexive"), g.relationOf(3)),
 		fill(1, "forall C in %s do acyclic [C]; (%s | %s) end", g.classes, g.forwards, g.forwards),

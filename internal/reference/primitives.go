@@ -29,6 +29,11 @@ func (in *interpreter) primitive(name string) function {
 		return func(sets value) value { return in.fold(syntax.Union, list{}, as[list](sets)) }
 	case "map":
 		return func(f value) value { return function(func(set value) value { return mapList(as[function](f), set) }) }
+	case "tag2events", "tag2scope": // which the standard library names
+		return func(value) value {
+			unsupported(name)
+			return nil
+		}
 	case "cross":
 		return in.cross
 	case "linearisations":
