@@ -96,7 +96,7 @@ func (q *question) unknownRegister(thread *program.Thread, name string, at sourc
 }
 
 // hint says which thread has a register of an unknown name, or else what names there are.
-func (q *question) hint(err *source.Error, name string, known []string) {
+func (q *question) hint(err Failure, name string, known []string) {
 	const listed = 8
 	if len(known) > 0 && len(known) <= listed {
 		err.WithHint("it has %s", strings.Join(known, ", "))

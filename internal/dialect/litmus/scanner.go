@@ -36,17 +36,30 @@ func (s *Scanner) Err() error {
 	return s.err
 }
 
-// Failf records an error unless there is one already, and returns it to be given a hint.
-func (s *Scanner) Failf(at source.Span, format string, args ...any) *source.Error {
+// A Failure is an error that a Scanner has been told of, and that can still be given a hint.
+type Failure struct{ err *source.Error }
+
+// WithHint sets the hint.
+func (f Failure) WithHint(format string, args ...any) Failure {
+	return Failure{f.err.WithHint(format, args...)}
+}
+
+// Suggest hints at the known name that wrong is a misspelling of, if there is one.
+func (f Failure) Suggest(wrong string, known []string) Failure {
+	return Failure{f.err.Suggest(wrong, known)}
+}
+
+// Failf records an error unless there is one already.
+func (s *Scanner) Failf(at source.Span, format string, args ...any) Failure {
 	err := source.Errorf(at, format, args...)
 	if s.err == nil {
 		s.err, s.pos = err, len(s.text)
 	}
-	return err
+	return Failure{err}
 }
 
 // Expected fails at the next token, which is not what it should be.
-func (s *Scanner) Expected(what string) *source.Error {
+func (s *Scanner) Expected(what string) Failure {
 	if s.AtEnd() {
 		return s.Failf(s.file.Span(s.last, s.last), "expected %s, but the text ends here", what)
 	}
