@@ -17,7 +17,7 @@ type knob struct {
 
 // The limits of stride and stressers are LK_MAX_STRIDE and LK_MAX_STRESSERS.
 var knobs = [...]knob{
-	{"barrier", [...]int{1, 1, 1, 1}, 0, 1},
+	{"barrier", [...]int{1, 4, 16, 64}, 0, 8192},
 	{"shuffle", [...]int{0, 1, 1, 1}, 0, 1},
 	{"spread", [...]int{0, 1, 1, 1}, 1, 1},
 	{"stride", [...]int{8, 64, 128, 256}, 8, 256},
@@ -25,7 +25,7 @@ var knobs = [...]knob{
 	{"stressers", [...]int{0, 1, 4, 16}, 0, 16},
 	{"prestress", [...]int{0, 1, 2, 8}, 0, 1024},
 	{"pattern", [...]int{0, 1, 2, 3}, 0, 3},
-	{"delay", [...]int{0, 8, 32, 128}, 0, 65535},
+	{"delay", [...]int{0, 0, 32, 512}, 0, 65535},
 }
 
 // Stress fixes some of the settings that make weak outcomes appear. The others are

@@ -91,12 +91,13 @@ int lk_barrier(struct lk_instance *in, char *counter, lk_u32 peers) {
 
 static void lk_run_instances(lk_u32 thread, const struct lk_plan *plan, lk_u32 *random) {
   struct lk_instance in = {.stride = plan->stride, .out_stride = plan->instances, .thread = thread};
-  lk_i64 patience = plan->knob[LK_BARRIER] ? LK_PATIENCE : 0;
+  lk_i64 patience = LK_PATIENCE;
   for (; in.index < plan->instances; in.index++) {
     in.memory = lk_memory + lk_places[in.index];
     in.out = lk_out + in.index;
     LK_POST(lk_workers[thread].reached, in.index + 1);
-    lk_meet(in.index + 1, &patience);
+    if (lk_meets(plan, in.index))
+      lk_meet(in.index + 1, &patience);
     lk_run_up(plan, lk_scratch, random);
     in.out[thread * in.out_stride] = lk_run(&in);
   }

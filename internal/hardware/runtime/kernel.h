@@ -67,7 +67,7 @@ LK_KERNEL void lakmus(LK_GLOBAL const struct lk_plan *given, LK_GLOBAL const str
 #endif
     if (role.thread == LK_STRESSER)
       lk_stress(scratch, plan.knob[LK_PATTERN], 32, &random);
-    if (active && plan.knob[LK_BARRIER])
+    if (active && lk_meets(&plan, first / plan.slots))
       lk_meet(arrivals + in.index, plan.quorum, &patience);
     if (active)
       lk_run_up(&plan, scratch, &random);

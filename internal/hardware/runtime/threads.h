@@ -38,6 +38,12 @@ LK_FUNCTION void lk_stress(LK_GLOBAL volatile lk_u32 *scratch, lk_u32 pattern, l
   }
 }
 
+// lk_meets tells whether threads wait for each other before a round. Between two
+// meetings they drift apart, which tries many timings at little cost.
+LK_FUNCTION int lk_meets(const struct lk_plan *plan, lk_u32 round) {
+  return plan->knob[LK_BARRIER] != 0 && round % plan->knob[LK_BARRIER] == 0;
+}
+
 // lk_run_up comes between the start barrier and the test. The delay shifts the
 // threads against each other; the stress leaves accesses in flight ahead of the test's.
 LK_FUNCTION void lk_run_up(const struct lk_plan *plan, LK_GLOBAL volatile lk_u32 *scratch, lk_u32 *random) {
