@@ -28,6 +28,7 @@ import (
 func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
 		checkCommand(a),
+		runCommand(a),
 		modelsCommand(a),
 		mergeCommand(a),
 	}

@@ -14,6 +14,7 @@ import (
 func mergerOf(command string) func(*app, *shard.Gathering, *mergeFlags) error {
 	return map[string]func(*app, *shard.Gathering, *mergeFlags) error{
 		"check": mergeCheck,
+		"run":   mergeRun,
 	}[command]
 }
 

@@ -73,7 +73,7 @@ func (h *Harness) Histogram(o *Output) (*Histogram, error) {
 }
 
 func compareRows(a, b Row) int {
-	return cmp.Or(cmp.Compare(a.Fault, b.Fault), cmp.Compare(a.At.Start, b.At.Start), slices.Compare(a.State, b.State))
+	return cmp.Or(cmp.Compare(a.Fault, b.Fault), cmp.Compare(a.At.String(), b.At.String()), slices.Compare(a.State, b.State))
 }
 
 // row returns the outcome of a count, and whether the test lets it count.

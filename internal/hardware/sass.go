@@ -37,6 +37,22 @@ func parseSASS(text string) []sass {
 	return slices.DeleteFunc(all, func(s sass) bool { return len(s.code) == 0 })
 }
 
+// sassFor starts the name of the checked SASS.
+const sassFor = "SASS for "
+
+// ThatRan returns those kinds of checked code that the device ran. A GPU runs SASS
+// only of its own generation; for another, its driver compiles the PTX anew.
+func (o *Output) ThatRan(checked []string) []string {
+	return slices.DeleteFunc(slices.Clone(checked), func(kind string) bool {
+		architecture, isSASS := strings.CutPrefix(kind, sassFor)
+		architecture = strings.TrimRight(architecture, "af")
+		return isSASS && !slices.ContainsFunc(o.Devices, func(device string) bool {
+			own := device[strings.LastIndexByte(device, ' ')+1:]
+			return own != "" && len(own) == len(architecture) && own >= architecture && own[:len(own)-1] == architecture[:len(own)-1]
+		})
+	})
+}
+
 // verifySASS finds each access by its tag. Fences have none: one must lie where
 // the accesses next to it say, and the kernel must have enough of each strength.
 func (h *Harness) verifySASS(s sass) error {

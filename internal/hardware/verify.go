@@ -45,7 +45,7 @@ func (h *Harness) Verify(listings Listings) (checked []string, err error) {
 		if err := h.verifySASS(code); err != nil {
 			return nil, err
 		}
-		checked = append(checked, "SASS for "+code.architecture)
+		checked = append(checked, sassFor+code.architecture)
 	}
 	return checked, nil
 }
