@@ -2,7 +2,6 @@
 package catalog
 
 import (
-	"context"
 	"errors"
 	"io/fs"
 	"maps"
@@ -17,7 +16,6 @@ import (
 	"github.com/lakmus-project/lakmus/internal/event"
 	"github.com/lakmus-project/lakmus/internal/machine"
 	"github.com/lakmus-project/lakmus/internal/outcome"
-	"github.com/lakmus-project/lakmus/internal/program"
 	"github.com/lakmus-project/lakmus/internal/source"
 	"github.com/lakmus-project/lakmus/models"
 )
@@ -38,8 +36,8 @@ type Catalog struct {
 
 // A Model is a cat model or a machine.
 type Model struct {
-	Model check.Model
-	Cat   *cat.Model // nil for a machine
+	check.Model
+	Cat *cat.Model // nil for a machine
 
 	text string // of a user's file
 }
@@ -151,12 +149,4 @@ func (m *Model) Flags() (ignoresRaces bool, undefined []string) {
 		}
 	}
 	return ignoresRaces, undefined
-}
-
-// Name returns the model's name.
-func (m *Model) Name() string { return m.Model.Name() }
-
-// Check answers for p.
-func (m *Model) Check(ctx context.Context, p *program.Program, opts outcome.Options) (*outcome.Result, error) {
-	return m.Model.Check(ctx, p, opts)
 }

@@ -34,6 +34,9 @@ func (r *Record) sentences(job Job) []string {
 	if flags := r.otherFlags(); len(flags) > 0 {
 		say("It raises %s.", strings.Join(flags, ", "))
 	}
+	if result.Undefined {
+		say("Its behaviour is undefined: a real run may end in any state.")
+	}
 	if job.Termination {
 		say("%s", pick(result.Terminates, "Every thread ends under a fair scheduler.",
 			"A thread can wait for ever, even under a fair scheduler.", "It is not known whether every thread ends."))
