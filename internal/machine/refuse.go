@@ -47,8 +47,10 @@ func unsupportedInstr(instr program.Instr) string {
 	if !ok {
 		return ""
 	}
-	if act := op.Act(); len(act.Tags) > 0 {
-		return act.Name + " (" + act.Tags[0] + ")"
+	for _, tag := range op.Act().Tags {
+		if tag != "RED" { // PTX's red is an atom whose result goes unused
+			return op.Act().Name + " (" + tag + ")"
+		}
 	}
 	barrier, ok := op.(*program.Barrier)
 	switch {
