@@ -17,9 +17,10 @@ type caches struct {
 	writeThrough bool
 	ownFlush     bool // a flush takes only the lines that its thread wrote last
 
-	base, tail int
-	units      []unit
-	paths      [][]int // for each thread, its unit at each level, memory too
+	base, tail  int
+	units       []unit // memory, then each level from the outermost
+	firstBuffer int
+	paths       [][]int // for each thread, its unit at each level, memory too
 }
 
 // A level has a buffer or cache for each instance of a scope.
@@ -75,6 +76,7 @@ func (c *caches) layOut(w *world, s *state) {
 		*c.line(s, 0, i) = [2]int64{content: cell.object.InitialValue(cell.index), status: clean}
 	}
 	for depth, l := range slices.Backward(c.levels) {
+		c.firstBuffer = len(c.units)
 		for t := range w.codes {
 			if threads := w.sharers(t, l.scope); threads[0] == t {
 				c.addUnit(s, unit{name: l.name, level: depth, parent: c.paths[t][depth+1], threads: threads})
@@ -307,7 +309,7 @@ func (c *caches) drainAny(m *mover, _ *offer) {
 
 // eachLine writes back any dirty line, or evicts any clean one.
 func (c *caches) eachLine(m *mover, writeBack bool) {
-	for cache := 1; cache < len(c.units) && c.units[cache].level > 0; cache++ {
+	for cache := 1; cache < c.firstBuffer; cache++ {
 		for cell := range c.cells {
 			switch is := c.line(m.from, cache, cell)[status]; {
 			case writeBack && is >= dirty:
@@ -331,7 +333,7 @@ func (c *caches) settled(s *state, cell int) (settled, agreed bool) {
 		}
 	}
 	agreed = true
-	for cache := 1; cache < len(c.units) && c.units[cache].level > 0; cache++ {
+	for cache := 1; cache < c.firstBuffer; cache++ {
 		line := c.line(s, cache, cell)
 		if line[status] >= dirty {
 			return false, false
@@ -344,47 +346,6 @@ func (c *caches) settled(s *state, cell int) (settled, agreed bool) {
 func (c *caches) final(s *state, cell int) (int64, bool) {
 	settled, _ := c.settled(s, cell)
 	return c.line(s, 0, cell)[content], settled
-}
-
-// privateIf is private, given whether op is an ordinary access.
-func (c *caches) privateIf(ordinary bool, s *state, threads []*node, op *offer) bool {
-	buffer := c.paths[op.thread][0]
-	ownBuffer := len(c.units[buffer].threads) == 1
-	switch {
-	case op.cell == noCell:
-		start, end := c.buffered(s, buffer)
-		return !op.ordered() || ownBuffer && start == end && c.levelOf(op.scope) <= 1
-	case !ordinary:
-		return false
-	case op.kind == store:
-		return ownBuffer
-	}
-	// The copies that the load leaves behind can only ever be replaced by its own thread.
-	_, agreed := c.settled(s, op.cell)
-	return agreed && !usedBy(threads, op.thread, op.cell, writes)
-}
-
-func (c *caches) forget(s *state, threads []*node) {
-	for cell := range c.cells {
-		dead := c.dead(threads, cell)
-		for cache := 1; cache < len(c.units) && c.units[cache].level > 0; cache++ {
-			if line := c.line(s, cache, cell); dead || line[status] == clean && !c.readThrough(threads, cache, cell) {
-				*line = [2]int64{}
-			}
-		}
-		if dead {
-			c.line(s, 0, cell)[content] = 0
-		}
-	}
-	for i := len(s.words) - storeWords; i >= c.tail; i -= storeWords {
-		if c.dead(threads, int(s.words[i+storeCell])) {
-			s.words = slices.Delete(s.words, i, i+storeWords)
-		}
-	}
-}
-
-func (c *caches) readThrough(threads []*node, cache, cell int) bool {
-	return slices.ContainsFunc(c.units[cache].threads, func(t int) bool { return threads[t].uses[cell]&reads != 0 })
 }
 
 func (c *caches) describe(s *state, _ []*node) (parts []part) {

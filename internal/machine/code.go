@@ -15,16 +15,17 @@ type code struct {
 	index int
 	sites []site // one for each instruction, and one for the end
 	loops []*loop
+	live  program.Liveness
 }
 
 // A site is what is known about one instruction.
 type site struct {
 	reads    []program.Reg
-	operands []operand     // those that it lies in, outermost first
-	loop     *loop         // the loop that it closes, if it jumps back
-	leadsOn  bool          // a load follows, with no fence, barrier or jump back between
-	cells    []int         // those that it has been seen to access
-	live     []program.Reg // nil until asked for
+	operands []operand // those that it lies in, outermost first
+	loop     *loop     // the loop that it closes, if it jumps back
+	leadsOn  bool      // a load follows, with no fence, barrier or jump back between
+	cells    []int     // those that it has been seen to access
+	fixed    bool      // it always accesses the same one
 }
 
 // An operand is one of the unsequenced operands between a pair of brackets.
@@ -44,8 +45,9 @@ type loop struct {
 	jump      *program.Jump
 }
 
-func analyse(t *program.Thread, index, unroll int) *code {
-	c := &code{Thread: t, index: index, sites: make([]site, len(t.Code)+1)}
+func analyse(p *program.Program, index, unroll int) *code {
+	t := p.Threads[index]
+	c := &code{Thread: t, index: index, sites: make([]site, len(t.Code)+1), live: p.Liveness(index)}
 	for pc, instr := range t.Code {
 		c.sites[pc].reads = registers(program.Inputs(instr)...)
 	}
@@ -192,16 +194,18 @@ func (c *code) counts(l *loop, loaded []bool) bool {
 	return false
 }
 
-// reachable calls visit on every instruction that can be run from pc on.
-func (c *code) reachable(pc int, visit func(pc int)) {
+// reachable calls visit on every instruction that can be run from pc on, but goes
+// past one only if visit returns true.
+func (c *code) reachable(pc int, visit func(pc int) bool) {
 	seen := make([]bool, len(c.Code))
 	for todo := []int{pc}; len(todo) > 0; {
 		pc, todo = todo[len(todo)-1], todo[:len(todo)-1]
 		if pc == len(c.Code) || seen[pc] {
 			continue
 		}
-		seen[pc] = true
-		visit(pc)
+		if seen[pc] = true; !visit(pc) {
+			continue
+		}
 		jump, isJump := c.Code[pc].(*program.Jump)
 		if isJump {
 			todo = append(todo, jump.Target)

@@ -104,7 +104,7 @@ func (w *world) probe() {
 func newSearch(w *world, opts outcome.Options, until Goal) *search {
 	s := &search{world: w, opts: opts, until: until, seed: maphash.MakeSeed()}
 	s.table = make(table, max(opts.Workers, 1))
-	if w.loopWords > 0 && (opts.Termination || w.mayFail && s.selective()) {
+	if w.loopWords > 0 && (opts.Termination || w.mayFail && w.assumes) {
 		s.graph = &graph{}
 	}
 	for range s.table {

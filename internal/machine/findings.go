@@ -36,8 +36,9 @@ type findings struct {
 type sighting struct {
 	state    id
 	ended    bool    // all threads have, and the observed cells are settled
-	values   []int64 // if ended
+	values   []int64 // if ended without failures
 	stuck    bool
+	stopped  bool // a thread has failed, so the others may wait for it in vain
 	failures []failure
 	full     *node // a thread whose window has no more room
 }
@@ -53,7 +54,8 @@ func (s *search) look(at id, current *state, threads []*node) sighting {
 	seen.values, seen.ended = s.final(current, threads)
 	for _, n := range threads {
 		if n.stop != nil {
-			seen.failures = append(seen.failures, failure{flag(n.stop), n.stop.Pos()})
+			seen.stopped = true
+			seen.failures = append(seen.failures, failure{flagOf(n.stop), n.stop.Pos()})
 		}
 		if len(n.window) == maxWindow {
 			seen.full = n
@@ -65,18 +67,12 @@ func (s *search) look(at id, current *state, threads []*node) sighting {
 	return seen
 }
 
-// selective tells whether a run can be discarded after something has gone wrong in it.
-func (s *search) selective() bool { return s.assumes || s.program.Filter != nil }
-
 func (s *search) note(seen sighting) {
 	if seen.full != nil && s.incomplete == "" {
 		s.incomplete = fmt.Sprintf("%s can have more than %d instructions in flight", seen.full.Name, maxWindow)
 	}
-	p := s.program
-	if seen.ended && p.Filter != nil && p.Filter.Eval(seen.values) == 0 {
-		return
-	}
-	if seen.ended || seen.stuck || !s.selective() {
+	// An assumption can discard a run after something has gone wrong in it.
+	if seen.ended || seen.stuck || !s.assumes {
 		for _, f := range seen.failures {
 			s.found(Failure, seen)
 			s.asserted = s.asserted || f.flag == ""
@@ -85,10 +81,10 @@ func (s *search) note(seen sighting) {
 			}
 		}
 	}
-	if seen.stuck {
+	if seen.stuck && !seen.stopped {
 		s.found(Stuck, seen)
 	}
-	if seen.ended {
+	if filter := s.program.Filter; seen.ended && seen.failures == nil && (filter == nil || filter.Eval(seen.values) != 0) {
 		s.noteOutcome(seen)
 	}
 }

@@ -157,7 +157,7 @@ func (n *node) findOffers() {
 		}
 	}
 	if !n.held() {
-		n.offerToGoOn()
+		n.offerToGoOn(ops)
 	}
 }
 
@@ -188,13 +188,13 @@ func (m *Machine) overtakes(op, earlier *offer) bool {
 }
 
 // offerToGoOn offers the ways past the instruction at which issue stopped.
-func (n *node) offerToGoOn() {
+func (n *node) offerToGoOn(ops []*offer) {
 	s := &n.sites[n.pc]
 	add := func(k kind, way phase) {
 		n.offers = append(n.offers, &offer{kind: k, node: n, thread: n.index, pc: n.pc, cell: noCell, value: int64(way)})
 	}
 	if yes, known := n.decide(n.next()); known {
-		if yes && !n.guessing() {
+		if yes && !n.guessing() && (len(ops) == 0 || len(s.operands) > 0 || n.canRunAhead(ops)) {
 			add(repeat, issued)
 		}
 		return
@@ -212,9 +212,26 @@ func (n *node) offerToGoOn() {
 	}
 }
 
+// canRunAhead tells whether an operation yet to be issued might overtake all of ops.
+// If none can, another round would only lengthen the queues.
+func (n *node) canRunAhead(ops []*offer) (can bool) {
+	n.reachable(n.pc, func(pc int) bool {
+		instr, s := n.Code[pc], &n.sites[pc]
+		if address(instr) == nil {
+			return len(s.operands) > 0 || !holdsBack(instr)
+		}
+		_, isLoad := instr.(*program.Load)
+		can = can || !s.fixed || !slices.ContainsFunc(ops, func(op *offer) bool {
+			return op != nil && op.cell == s.cells[0] && (!isLoad || op.kind != load || !n.w.machine.loadArray)
+		})
+		return true
+	})
+	return can
+}
+
 func (n *node) findUses() {
 	n.uses = make([]use, len(n.w.cells))
-	mark := func(pc int) {
+	mark := func(pc int) bool {
 		u := reads | writes
 		switch n.Code[pc].(type) {
 		case *program.Load:
@@ -225,6 +242,7 @@ func (n *node) findUses() {
 		for _, cell := range n.sites[pc].cells {
 			n.uses[cell] |= u
 		}
+		return true
 	}
 	for _, e := range n.window {
 		mark(e.pc)

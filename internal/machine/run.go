@@ -26,7 +26,7 @@ type Run struct {
 
 	Goal Goal
 	// Shortest is false if the machine has too many states to be searched without the
-	// reduction. The steps then leave out the values that nobody reads again.
+	// reduction. The steps then leave out moves of values that no thread can notice.
 	Shortest bool
 	Start    []Change // the parts that hold something at the start
 	Steps    []Step

@@ -250,12 +250,9 @@ func (t *thread) resolve() bool {
 // tidy clears dead registers, and drops what an earlier round of a loop left in
 // flight for nobody, so that a spin loop comes back to a state that it had.
 func (t *thread) tidy() {
-	s := &t.sites[t.pc]
-	if s.live == nil {
-		s.live = append([]program.Reg{}, t.w.program.Liveness(t.index).Before(t.pc)...)
-	}
+	needed := t.live.Before(t.pc)
 	for r := range t.regs {
-		if _, live := slices.BinarySearch(s.live, program.Reg(r)); !live {
+		if _, live := slices.BinarySearch(needed, program.Reg(r)); !live {
 			t.regs[r] = value{}
 		}
 	}
@@ -307,8 +304,8 @@ func (t *thread) key() string {
 	return string(key)
 }
 
-// flag returns the flag that an instruction raises by failing: none for an assertion.
-func flag(stop program.Instr) string {
+// flagOf returns the flag that an instruction raises by failing: none for an assertion.
+func flagOf(stop program.Instr) string {
 	switch in := stop.(type) {
 	case *program.Assert:
 		return ""

@@ -67,8 +67,8 @@ type access struct {
 
 func newWorld(m *Machine, p *program.Program, unroll int) *world {
 	w := &world{machine: m, program: p}
-	for i, t := range p.Threads {
-		c := analyse(t, i, unroll)
+	for i := range p.Threads {
+		c := analyse(p, i, unroll)
 		for _, l := range c.loops {
 			l.word = w.loopWords
 			w.loopWords++
@@ -102,7 +102,7 @@ func (w *world) survey(c *code) {
 			continue
 		}
 		if at, fixed := c.fixedAddress(pc, set, initial); fixed && w.inBounds(at) {
-			w.missed = append(w.missed, access{c.index, pc, at})
+			w.missed, c.sites[pc].fixed = append(w.missed, access{c.index, pc, at}), true
 		} else {
 			w.mayFail = true
 		}
