@@ -20,6 +20,7 @@ func allTags(enum *syntax.Enum) value {
 
 func (e *evaluator) enum(stmt *syntax.Enum, s *scope) *scope {
 	for _, name := range stmt.Tags {
+		e.step(stmt.Span)
 		s = s.with("'"+name, tag{name: name, enum: stmt})
 	}
 	return s.with(stmt.Name, allTags(stmt))

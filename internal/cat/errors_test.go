@@ -35,6 +35,7 @@ func TestMistakes(t *testing.T) {
 		{"with o from §po", "expected a set to choose from", ""},
 		{"enum e = 'a || 'b empty match §'b with 'a -> W end", "no case matches 'b", ""},
 		{"let rec a = po | (§rf \\ a)", "not monotone in a", ""},
+		{"let rec a = §~a", "not monotone in a", ""},
 		{"let rec a = po | b and b = §~a", "not monotone in a", ""},
 		{"let rec a = (let rec b = rf | b; a in §po \\ b)", "not monotone in a", ""},
 		{"refuse §range(rf) as \"reads\"", "program alone", ""},
@@ -57,7 +58,7 @@ func TestMistakes(t *testing.T) {
 
 func TestLimits(t *testing.T) {
 	doubling := func(format string) string {
-		text := "let f0(x) = x; po\n"
+		text := "let f0(x) = x; po; po; po\n"
 		for i := range 40 {
 			text += fmt.Sprintf(format, i+1, i)
 		}

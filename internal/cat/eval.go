@@ -17,6 +17,7 @@ type evaluator struct {
 	defaults map[string]*term // for a tag, the events that have it without saying so
 
 	steps, depth int
+	polled       int         // the steps when the interpreter last asked whether to stop
 	reach        int         // statements run since the prelude
 	trying       int         // the try expressions that are open
 	probing      int         // the let recs whose kinds are being sought
@@ -113,6 +114,7 @@ func (e *evaluator) apply(f, arg operand) value {
 	var result value = unknown
 	switch callee := f.value.(type) {
 	case *closure:
+		e.steps += len(callee.Param)
 		result = e.eval(callee.Body, callee.scope.bind(callee.Param, arg))
 	case *primitive:
 		result = callee.apply(e, arg)
@@ -139,7 +141,7 @@ func (e *evaluator) noteCall(at source.Span) source.Span {
 func (e *evaluator) try(x syntax.Expr, s *scope) value {
 	before := *e
 	defer func() {
-		before.steps = e.steps
+		before.steps, before.polled = e.steps, e.polled
 		*e = before
 		switch err := recover().(type) {
 		case nil, *source.Error:
@@ -216,6 +218,7 @@ func (e *evaluator) let(rec bool, bindings []syntax.Binding, s *scope) *scope {
 		if isEcho(b) {
 			continue
 		}
+		e.steps += len(b.Pattern)
 		x := e.operand(b.Value, s)
 		after = after.bind(b.Pattern, x)
 		for _, name := range b.Pattern {

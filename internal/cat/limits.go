@@ -30,7 +30,8 @@ func (e *evaluator) step(at source.Span) {
 	switch {
 	case e.symbolic() && e.steps > maxSteps:
 		abort(at, "the model takes too long to evaluate: the limit is %d steps", maxSteps)
-	case !e.symbolic() && e.steps%pollInterval == 0:
+	case !e.symbolic() && e.steps-e.polled >= pollInterval:
+		e.polled = e.steps
 		if err := e.execution.Err(); err != nil {
 			panic(fatal{err})
 		}

@@ -60,24 +60,29 @@ func (e *evaluator) letRec(bindings []syntax.Binding, s *scope) *scope {
 
 // iterate evaluates each equation once, and tells whether that brought anything new.
 func (e *evaluator) iterate(g *group) (grew bool) {
+	e.steps += len(g.functions)
 	s := g.scope()
 	for i, b := range g.equations {
 		old, next := operand{g.values[i], b.Pattern[0].Span}, e.operand(b.Value, s)
-		if !e.isConcrete(old.value) {
-			if _, kindless := old.value.(everything); !kindless || next.value == old.value {
-				continue
-			}
-		} else if e.isConcrete(next.value) {
-			if !e.isSubset(old, next) {
-				panic(notMonotone(b.Pattern[0].Text, next.at))
-			}
-			if e.isSubset(next, old) {
-				continue
-			}
+		if e.grows(old, next) {
+			g.values[i], grew = next.value, true
 		}
-		g.values[i], grew = next.value, true
 	}
 	return grew
+}
+
+// grows tells whether the next value of a name says more than its old one.
+func (e *evaluator) grows(old, next operand) bool {
+	switch {
+	case old.value == everything{} && next.value == nothing{}:
+	case !e.isConcrete(old.value): // its kind is known, unless it is everything
+		return old.value == everything{} && next.value != everything{}
+	case !e.isConcrete(next.value):
+		return true
+	case e.isSubset(old, next):
+		return !e.isSubset(next, old)
+	}
+	panic(notMonotone(old.at.Text(), next.at))
 }
 
 func notMonotone(name string, at source.Span) *source.Error {
