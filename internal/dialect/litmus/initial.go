@@ -112,7 +112,7 @@ func (t *Test) readValues(index int, at source.Span) {
 		start := t.Offset()
 		object.Initial = append(object.Initial, t.readValue())
 		if len(object.Initial) > object.Size {
-			t.Failf(t.From(start), "%s has more values than its %d cells", object.Name, object.Size)
+			t.Failf(t.From(start), "%s has more values than cells", object.Name)
 		}
 		if !t.Accept(",") {
 			break

@@ -156,7 +156,7 @@ var mistakes = map[string]string{
 	"C t {x=0 $y=1} P0":                             `expected ";" or "}", found "y"`,
 	"C t {$2:r0=1} P0":                              "there is no thread 2",
 	"C t {$atomic_itn x} P0":                        `unknown type "atomic_itn"; did you mean atomic_int?`,
-	"C t {int a[1] = {1, $2}} P0":                   "a has more values than its 1 cells",
+	"C t {int a[1] = {1, $2}} P0":                   "a has more values than cells",
 	"C t {} P0 $P0":                                 "there is already a thread P0",
 	"C t {}$":                                       "expected a thread, such as P0, but the text ends here",
 	"C t {} P0 $(* open":                            "this comment is never closed; end it with *)",
