@@ -203,9 +203,7 @@ func (b *binder) order(o *plan.Order) *boundOrder {
 	}
 	// The input is transitive, so it may have more than the pairs.
 	pairs := b.bind(o.Pairs)
-	may := b.matrix()
-	copy(may, pairs.may)
-	b.space.Close(may, b.everyone)
+	may := b.closed(pairs.may, b.everyone)
 	relation.Subtract(may, may, b.identity.may)
 
 	bound := &boundOrder{Order: o, input: b.input(may), pairs: pairs, required: b.none}

@@ -30,6 +30,7 @@ type node struct {
 	op   op
 	x, y *node
 	may  relation.Matrix // an upper bound over all executions
+	must relation.Matrix // see algebra.must
 	via  relation.Set    // the events that a sequence or closure can pass through
 	id   int             // operands have lower ones, but for a recursion's body
 
@@ -210,6 +211,8 @@ func (a *algebra) diff(x, y *node) *node {
 		return a.mask(x, a.combine(relation.Subtract, x.may, y.may))
 	case y.op == opUnion && a.isStatic(y.y):
 		return a.diff(a.diff(x, y.y), y.x)
+	case !a.unfolded && relation.Overlap(x.may, a.must(y)):
+		return a.diff(a.mask(x, a.combine(relation.Subtract, x.may, a.must(y))), y)
 	case y.op == opMask && relation.Subset(a.combine(relation.Intersect, x.may, y.x.may), y.may):
 		return a.diff(x, y.x)
 	}
@@ -253,25 +256,10 @@ func (a *algebra) seq(x, y *node) *node {
 		return a.mask(y, may)
 	case a.isSet(y):
 		return a.mask(x, may)
-	case a.isStatic(x) && a.isStatic(y) && a.needsNoUncertainMiddle(x, y, via, may):
+	case a.isStatic(x) && a.isStatic(y) && (relation.Subset(via, a.certain) || relation.Equal(a.surelyJoined(x.may, y.may), may)):
 		return a.static(may)
 	}
 	return a.dynamic(opSeq, x, y, may, via)
-}
-
-// needsNoUncertainMiddle tells whether every pair of the static x;y is joined
-// through an event that is certain, or through one of its own ends.
-func (a *algebra) needsNoUncertainMiddle(x, y *node, via relation.Set, may relation.Matrix) bool {
-	if relation.Subset(via, a.certain) {
-		return true
-	}
-	sure, part := a.matrix(), a.matrix()
-	a.space.Compose(sure, x.may, y.may, a.certain)
-	a.space.Compose(part, a.combine(relation.Intersect, x.may, a.identity.may), y.may, via)
-	relation.Union(sure, sure, part)
-	a.space.Compose(part, x.may, a.combine(relation.Intersect, y.may, a.identity.may), via)
-	relation.Union(sure, sure, part)
-	return relation.Equal(sure, may)
 }
 
 func (a *algebra) closure(x *node) *node {
@@ -282,14 +270,8 @@ func (a *algebra) closure(x *node) *node {
 	if x.op == opClosure || x.op == opOrder || relation.IsEmpty(via) {
 		return x
 	}
-	closed := func(through relation.Set) relation.Matrix {
-		m := a.matrix()
-		copy(m, x.may)
-		a.space.Close(m, through)
-		return m
-	}
-	may := closed(via)
-	if a.isStatic(x) && (relation.Subset(via, a.certain) || relation.Equal(closed(a.certain), may)) {
+	may := a.closed(x.may, via)
+	if a.isStatic(x) && (relation.Subset(via, a.certain) || relation.Equal(a.closed(x.may, a.certain), may)) {
 		return a.static(may)
 	}
 	return a.dynamic(opClosure, x, nil, may, via)

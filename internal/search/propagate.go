@@ -172,8 +172,9 @@ func (w *worker) infer() (unchanged, ok bool) {
 	unchanged = true
 	// The outputs are read first, since a change to one input would make the others stale.
 	for i := range c.Orders {
-		if c.Orders[i].Barred.Exists() {
-			w.values.Read(&c.Orders[i].Barred)
+		if o := &c.Orders[i]; o.Barred.Exists() {
+			w.values.Read(&o.Barred)
+			w.values.Read(&o.Pairs)
 		}
 	}
 	if c.BarredFinals.Exists() {
