@@ -37,6 +37,11 @@ type Circuit struct {
 	Guarded  []Guarded
 	Orders   []Order
 
+	// Wanted has the pairs that may yet meet the first goal that asks for a pair,
+	// such as a race, and that are in Focus, an input that starts with all pairs.
+	Wanted Output
+	Focus  Gate
+
 	// The pairs that Sources and Finals cannot gain without failing an axiom.
 	BarredSources, BarredFinals Output
 
@@ -94,6 +99,7 @@ func Build(cfg Config) *Circuit {
 	}
 
 	var empty, nonempty []*node
+	var focus *node
 	for _, goal := range cfg.Goals {
 		var instances []*node
 		forEach(goal.Of, func() { instances = append(instances, b.violations(goal)) })
@@ -104,6 +110,10 @@ func Build(cfg Config) *Circuit {
 		reached := b.someInstance(instances, goal.Negated)
 		if reached == b.none {
 			return &Circuit{Impossible: true}
+		}
+		if focus == nil {
+			focus = b.input(b.all.may)
+			reached = b.dynamic(opInter, reached, focus, reached.may, nil)
 		}
 		nonempty = append(nonempty, reached)
 	}
@@ -127,7 +137,11 @@ func Build(cfg Config) *Circuit {
 	if !cfg.NoInference {
 		bars = b.bars(empty)
 	}
-	return newWiring(b, cfg.NoIncrement).circuit(empty, nonempty, bars)
+	c := newWiring(b, cfg.NoIncrement).circuit(empty, nonempty, bars)
+	if focus != nil {
+		c.Wanted, c.Focus = c.nonempty[0], focus.gates[upper]
+	}
+	return c
 }
 
 // someInstance returns a relation that has a pair exactly if one of the

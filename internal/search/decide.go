@@ -121,6 +121,9 @@ func (w *worker) decideSite(site *event.Site) decision {
 	read, _ := w.openRead(site)
 	switch {
 	case !w.store.Known(site.Wasted):
+		if next := w.decideFocus(); next.kind != complete {
+			return next
+		}
 		return decision{kind: hasValue, term: site.Wasted}
 	case !w.executed.Has(read):
 		return decision{kind: hasValue, term: w.guard[read], value: 1}

@@ -26,6 +26,7 @@ const (
 	isFinal   // a is its location's final write
 	precedes  // a is before b in the order
 	lacks     // the partial order lacks the pair a, b
+	involves  // the wanted pair has an event with the guard of a
 	hasValue  // the Boolean term has the value
 	// The last two are attempts: to answer no is only to move on.
 	finishes // the order is finished in one step
@@ -35,7 +36,7 @@ const (
 // apply answers a question, and reports false on a plain contradiction. A worker
 // that retraces another's path may know the answer already.
 func (w *worker) apply(d decision, yes bool) bool {
-	if !yes && (d.kind == readsFrom || d.kind == isFinal) {
+	if !yes && (d.kind == readsFrom || d.kind == isFinal || d.kind == involves) {
 		return w.denyOrbit(d)
 	}
 	w.breakSymmetry(d)
@@ -47,6 +48,9 @@ func (w *worker) apply(d decision, yes bool) bool {
 		relation.Subtract(w.finals, w.finals, w.writes[w.Graph.Events[d.a].Location])
 		w.finals.Add(d.a)
 		return possible
+	case involves:
+		w.narrowFocus(d.a, relation.Intersect)
+		return w.store.Set(w.guard[d.a], 1)
 	case hasValue:
 		if !yes {
 			return w.store.Set(d.term, 1-d.value)
@@ -80,7 +84,7 @@ func (w *worker) breakSymmetry(d decision) {
 		switch swap := &w.swaps[i]; d.kind {
 		case readsFrom:
 			keeps = swap.Event[d.a] == d.a && swap.Event[d.b] == d.b
-		case isFinal:
+		case isFinal, involves:
 			keeps = swap.Event[d.a] == d.a
 		case hasValue:
 			keeps = !swap.Moves(d.term)
@@ -97,10 +101,15 @@ func (w *worker) denyOrbit(d decision) bool {
 	w.orbit = append(w.orbit[:0], [2]int{d.a, d.b})
 	for next := 0; next < len(w.orbit); next++ {
 		a, b := w.orbit[next][0], w.orbit[next][1]
-		if d.kind == isFinal {
+		switch {
+		case d.kind == isFinal:
 			w.finals.Remove(a)
-		} else if w.space.Remove(w.values.Edit(w.circuit.Sources.Upper), a, b); w.space.Has(w.values.Get(w.circuit.Sources.Lower), a, b) {
+		case d.kind == involves:
+			w.narrowFocus(a, relation.Subtract)
+		case w.space.Has(w.values.Get(w.circuit.Sources.Lower), a, b):
 			return false
+		default:
+			w.space.Remove(w.values.Edit(w.circuit.Sources.Upper), a, b)
 		}
 		for i := range w.symmetric.All() {
 			image := [2]int{w.swaps[i].Event[a], w.swaps[i].Event[b]}

@@ -25,6 +25,7 @@ type Techniques struct {
 	NoGreed     bool // never try to finish an order in one step
 	NoSkipping  bool // search on where the final state is one already seen
 	NoSymmetry  bool // search interchangeable threads in each of their roles
+	NoFocus     bool // look for all racing pairs at once
 	NoThrift    bool // while counting, evaluate also where that has seldom helped
 }
 
