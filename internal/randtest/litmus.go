@@ -238,8 +238,11 @@ func (g *testWriter) question(threads int) (text string) {
 		return fmt.Sprintf("%d:%s", g.IntN(threads), g.register())
 	}
 	atom := fill(1, "%s=%s", name, g.constant).write
-	if g.oneIn(2) {
+	if !g.oneIn(4) || g.arrays {
 		text += "locations ["
+		if g.arrays { // so that each cell has an initial write, however well a checker foresees the indices
+			text += "a[0]; a[1]; "
+		}
 		for t := range threads {
 			text += fmt.Sprintf("%d:r0; %[1]d:r1; ", t)
 		}

@@ -41,9 +41,13 @@ func (e *enumeration) meetings(p path) (list []meeting, passed int) {
 	return list, passed
 }
 
+func (e *enumeration) invites(m meeting, thread int) bool {
+	return e.program.Threads[thread].Place.Instance(m.group) == m.place
+}
+
 // meet plays the barriers of one path for each thread. The paths fit if each thread
 // then passes just the barriers that its path does. They diverge if a thread waits
-// for one that has finished, or that waits elsewhere.
+// while all others of its group have finished or wait too.
 func (e *enumeration) meet(paths []path) (fit, diverge bool) {
 	lists, claimed, passed := make([][]meeting, len(paths)), make([]int, len(paths)), make([]int, len(paths))
 	for t, p := range paths {
@@ -51,8 +55,7 @@ func (e *enumeration) meet(paths []path) (fit, diverge bool) {
 	}
 	missing := func(m meeting) (threads []int) {
 		for t, list := range lists {
-			member := e.program.Threads[t].Place.Instance(m.group) == m.place
-			if member && !slices.Contains(list[:min(passed[t]+1, len(list))], m) {
+			if e.invites(m, t) && !slices.Contains(list[:min(passed[t]+1, len(list))], m) {
 				threads = append(threads, t)
 			}
 		}
@@ -72,9 +75,10 @@ func (e *enumeration) meet(paths []path) (fit, diverge bool) {
 	}
 	for t, p := range paths {
 		if p.ending == waiting {
-			for _, other := range missing(lists[t][passed[t]]) {
-				diverge = diverge || paths[other].ending == finished || paths[other].ending == waiting
-			}
+			m := lists[t][passed[t]]
+			diverge = diverge || !slices.ContainsFunc(paths, func(other path) bool {
+				return e.invites(m, other.thread) && other.ending != finished && other.ending != waiting
+			})
 		}
 	}
 	return true, diverge

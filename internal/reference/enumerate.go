@@ -13,6 +13,7 @@ type enumeration struct {
 	budget  *budget
 	cells   []int64 // the address of each
 	thinAir []int64
+	initial []Event
 	visit   func(*Execution)
 }
 
@@ -30,6 +31,7 @@ func (e *enumeration) run() {
 	for t := range paths {
 		paths[t] = e.pathsOf(t)
 	}
+	e.initial = e.initialWrites(slices.Concat(paths...))
 	combinations(paths, nil, e.followPaths)
 }
 
@@ -54,14 +56,22 @@ func (e *enumeration) location(address int64, thread int) Location {
 	return l
 }
 
-func (e *enumeration) initialWrites() (events []Event) {
-	for _, cell := range e.cells {
-		for t := range e.program.Threads {
-			l := e.location(cell, t)
-			if len(writesTo(events, l)) == 0 {
-				initial := program.Const(l.Object.InitialValue(l.Cell))
-				events = append(events, Event{Thread: NoThread, Writes: true, Location: l, stores: initial})
-			}
+// initialWrites returns one for each location that some path accesses, or that is looked at.
+func (e *enumeration) initialWrites(paths []path) (events []Event) {
+	add := func(l Location) {
+		if l.Object != nil && len(writesTo(events, l)) == 0 {
+			initial := program.Const(l.Object.InitialValue(l.Cell))
+			events = append(events, Event{Thread: NoThread, Writes: true, Location: l, stores: initial})
+		}
+	}
+	for _, p := range paths {
+		for _, event := range p.events {
+			add(event.Location)
+		}
+	}
+	for _, o := range e.program.Observed {
+		if o.Thread == program.InMemory {
+			add(e.location(o.Address, 0))
 		}
 	}
 	return events
@@ -82,7 +92,7 @@ func (e *enumeration) followPaths(paths []path) {
 	if !fit {
 		return
 	}
-	x := &Execution{Program: e.program, Events: e.initialWrites(), paths: with(paths), diverges: diverges}
+	x := &Execution{Program: e.program, Events: with(e.initial), paths: with(paths), diverges: diverges}
 	for t, p := range paths {
 		meetings, _ := e.meetings(p)
 		x.paths[t].first = len(x.Events)
@@ -189,14 +199,13 @@ func (x *Execution) explainedBy(loaded []int64) bool {
 	return true
 }
 
-// chooseFinals tries, for each cell that is looked at, each write as the last. The
-// initial write is last only if it is the only one.
+// chooseFinals tries, for each cell that is looked at, each write as the last. As in
+// herd7, it is for the model to rule out the initial one.
 func (e *enumeration) chooseFinals(x *Execution, loaded []int64) {
 	var candidates [][]int
 	for _, o := range e.program.Observed {
 		if o.Thread == program.InMemory {
-			writes := writesTo(x.Events, e.location(o.Address, 0))
-			candidates = append(candidates, writes[min(1, len(writes)-1):])
+			candidates = append(candidates, writesTo(x.Events, e.location(o.Address, 0)))
 		}
 	}
 	combinations(candidates, nil, func(finals []int) {
@@ -209,9 +218,7 @@ func (e *enumeration) chooseFinals(x *Execution, loaded []int64) {
 				event.Stored = x.stored(i, loaded)
 			}
 		}
-		if y.Finished() {
-			y.State = y.finalState(loaded, finals)
-		}
+		y.State = y.finalState(loaded, finals)
 		e.visit(&y)
 	})
 }

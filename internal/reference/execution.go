@@ -36,6 +36,7 @@ type Event struct {
 	first    int // its thread's first event
 	operands []operand
 	meeting  meeting
+	wasted   bool // it lies in the failed round that its thread stops in
 }
 
 // An Execution is a candidate: a path for each thread, and a source for each read.
@@ -43,7 +44,8 @@ type Event struct {
 type Execution struct {
 	Program *program.Program
 	Events  []Event
-	// State has the final value of each of the program's Observed, if all threads finish.
+	// State has the final value of each of the program's Observed. A thread
+	// that does not finish leaves its registers as they are.
 	State []int64
 
 	paths     []path
@@ -54,6 +56,10 @@ type Execution struct {
 // Finished tells whether all threads run to their end.
 func (x *Execution) Finished() bool {
 	return !slices.ContainsFunc(x.paths, func(p path) bool { return p.ending != finished })
+}
+
+func (x *Execution) ends(how ending) bool {
+	return slices.ContainsFunc(x.paths, func(p path) bool { return p.ending == how })
 }
 
 func (e *Event) action() *program.Action {
@@ -161,7 +167,7 @@ type pair struct {
 func (p pair) sameThread() bool   { return p.a.Thread == p.b.Thread && p.a.Thread != NoThread }
 func (p pair) sameLocation() bool { return p.a.accesses() && p.a.Location == p.b.Location }
 func (p pair) dependsBy(on Set) bool {
-	return p.sameThread() && on.Has(p.i-p.a.first)
+	return p.sameThread() && p.i != p.j && on.Has(p.i-p.a.first)
 }
 
 func (p pair) halves() bool { return p.a.Update && !p.a.Writes && p.j == p.i+1 }
@@ -217,7 +223,7 @@ func (x *Execution) meaning(name string) func(pair) bool {
 	case "loc", "vloc":
 		return pair.sameLocation
 	case "int":
-		return func(p pair) bool { return p.a.Thread == p.b.Thread }
+		return pair.sameThread
 	case "ext":
 		return func(p pair) bool { return p.a.Thread != p.b.Thread }
 	case "rmw", "amo":
@@ -240,6 +246,8 @@ func (x *Execution) meaning(name string) func(pair) bool {
 		return func(p pair) bool {
 			return p.a.isBarrier() && p.b.isBarrier() && p.i != p.j && p.a.meeting == p.b.meeting
 		}
+	case "wasted":
+		return func(p pair) bool { return p.i == p.j && p.a.Reads && p.a.wasted }
 	case "same-value":
 		return pair.sameValue
 	case "same-cell":

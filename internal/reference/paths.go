@@ -203,8 +203,13 @@ func (w *walker) jump(p path, in *program.Jump, pc int) {
 			w.walk(p, in.Target)
 			return
 		}
-		idle := w.idle(p, in.Target)
-		p.given(idle, w.end(spinning, ""))
+		start := p.lastVisit(in.Target)
+		idle, stuck := w.idle(p, start), p
+		stuck.events = with(p.events)
+		for i := start.events; i < len(p.events); i++ {
+			stuck.events[i].wasted = true
+		}
+		stuck.given(idle, w.end(spinning, ""))
 		p.given(program.Not(idle), func(p path) {
 			if p.rounds++; p.rounds > maxRounds {
 				w.end(cutShort, "")(p)
@@ -215,25 +220,26 @@ func (w *walker) jump(p path, in *program.Jump, pc int) {
 	})
 }
 
-// idle returns the condition under which the round since the path was last at top
-// has changed no value in memory and no live register.
-func (w *walker) idle(p path, top int) *program.Expr {
-	var before visit
-	for _, v := range p.visits {
-		if v.pc == top {
-			before = v
+func (p path) lastVisit(pc int) visit {
+	for _, v := range slices.Backward(p.visits) {
+		if v.pc == pc {
+			return v
 		}
 	}
-	if before.registers == nil && len(p.registers) > 0 {
-		unsupported("a jump into a loop")
-	}
+	unsupported("a jump into a loop")
+	return visit{}
+}
+
+// idle returns the condition under which the round since an earlier visit has
+// changed no value in memory and no live register.
+func (w *walker) idle(p path, before visit) *program.Expr {
 	idle := program.Const(1)
 	keeps := func(old, now *program.Expr) {
 		if old != now {
 			idle = program.Binary(program.OpBoth, program.Int, idle, program.Equal(old, now))
 		}
 	}
-	for _, r := range w.program.Liveness(p.thread).Before(top) {
+	for _, r := range w.program.Liveness(p.thread).Before(before.pc) {
 		keeps(before.registers[r], p.registers[r])
 	}
 	for _, e := range p.events[before.events:] {
@@ -271,15 +277,13 @@ func (w *walker) access(p path, e Event, next func(path)) {
 		e.data = reads(e.stores)
 		next(p.add(e))
 	case *program.Update:
-		operand := p.eval(in.Operand)
-		e.data = reads(operand)
-		next(w.update(p, e, in.Result(old, operand)).set(in.Dst, old))
+		result := in.Result(old, p.eval(in.Operand))
+		next(w.update(p, e, result, Set{}).set(in.Dst, old))
 	case *program.CompareExchange:
 		match, desired := program.Equal(old, p.eval(in.Expected)), p.eval(in.Desired)
-		success, failure := e, e
-		success.data = reads(desired)
+		failure := e
 		failure.Reads, failure.Order = true, in.Failure
-		w.update(p, success, desired).set(in.Old, old).set(in.Succeeded, match).given(match, next)
+		w.update(p, e, desired, reads(match)).set(in.Old, old).set(in.Succeeded, match).given(match, next)
 		if in.Weak { // it fails whatever it reads, but its result still depends on that
 			match = program.Binary(program.OpBoth, program.Int, match, program.Const(0))
 		}
@@ -287,15 +291,29 @@ func (w *walker) access(p path, e Event, next func(path)) {
 	}
 }
 
-// update adds a read-modify-write, as one event or as two.
-func (w *walker) update(p path, e Event, stores *program.Expr) path {
+// update adds a read-modify-write, as one event or as two. Whether it writes
+// depends on the events in decidedBy.
+func (w *walker) update(p path, e Event, stores *program.Expr, decidedBy Set) path {
 	old := p.nextRead()
 	e.Update, e.Reads = true, true
 	if w.model.dartagnan {
 		read := e
-		read.data = Set{}
+		read.Order = halfOrder(e.Order, e.Order.Acquires(), program.Acquire)
+		e.Order = halfOrder(e.Order, e.Order.Releases(), program.Release)
 		p, e.Reads = p.add(read), false
 	}
 	e.Writes, e.stores, e.replaces = true, stores, old
+	e.data, e.ctrl = reads(stores), decidedBy
 	return p.add(e)
+}
+
+// halfOrder gives half of a read-modify-write its part of the order, if it has one.
+func halfOrder(whole program.Order, has bool, part program.Order) program.Order {
+	switch {
+	case whole == program.SeqCst:
+		return whole
+	case has:
+		return part
+	}
+	return program.Relaxed
 }

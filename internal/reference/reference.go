@@ -68,7 +68,7 @@ func (m *Model) Check(p *program.Program) (result *outcome.Result, err error) {
 	t := tally{flags: map[string]bool{}, counted: map[string]bool{}}
 	t.Reached, t.AssertFails = outcome.No, outcome.No
 	e := enumeration{model: m, program: p, budget: &left, visit: func(x *Execution) {
-		if p.Filter == nil || !x.Finished() || p.Filter.Eval(x.State) != 0 {
+		if p.Filter == nil || p.Filter.Eval(x.State) != 0 || x.ends(cutShort) {
 			(&interpreter{model: m, x: x, budget: &left}).run(func(run *Run) { t.add(x, run) })
 		}
 	}}
