@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/maphash"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"sync"
@@ -56,7 +57,7 @@ type worker struct {
 type successor struct {
 	hash               uint64
 	start, keyEnd, end int // in the worker's packed; all 0 if the run is discarded
-	words              int
+	size               int // in bytes, as if each node number took one
 	from, to           id
 	actor              actor
 	over               *loop
@@ -66,9 +67,15 @@ type successor struct {
 // explore searches p, again and again until no access is missed.
 func (m *Machine) explore(ctx context.Context, p *program.Program, opts outcome.Options, until Goal) *search {
 	w := newWorld(m, p, cmp.Or(opts.Unroll, outcome.DefaultUnroll))
-	for {
-		s := newSearch(w, opts, until)
-		if s.run(ctx); len(w.missed) == 0 || s.abandoned {
+	for reduce := !m.noReduction; ; {
+		s := newSearch(w, opts, until, reduce)
+		s.run(ctx)
+		if len(w.missed) == 0 && reduce && s.graph != nil && s.graph.cyclic {
+			// Reordering steps keeps whether there are cycles, but not which are fair.
+			reduce = false
+			continue
+		}
+		if len(w.missed) == 0 || s.abandoned {
 			return s
 		}
 		for len(w.missed) > 0 && len(w.cells) <= maxCells && ctx.Err() == nil {
@@ -101,7 +108,7 @@ func (w *world) probe() {
 	}
 }
 
-func newSearch(w *world, opts outcome.Options, until Goal) *search {
+func newSearch(w *world, opts outcome.Options, until Goal, reduce bool) *search {
 	s := &search{world: w, opts: opts, until: until, seed: maphash.MakeSeed()}
 	s.table = make(table, max(opts.Workers, 1))
 	if w.loopWords > 0 && (opts.Termination || w.mayFail && w.assumes) {
@@ -109,8 +116,7 @@ func newSearch(w *world, opts outcome.Options, until Goal) *search {
 	}
 	for range s.table {
 		k := &worker{search: s}
-		// Reordering steps keeps where runs end, but not which cycles are fair.
-		k.mover = mover{w: w, reduce: !w.machine.noReduction && s.graph == nil, visit: k.collect}
+		k.mover = mover{w: w, reduce: reduce, visit: k.collect}
 		s.workers = append(s.workers, k)
 	}
 	return s
@@ -125,6 +131,9 @@ func (s *search) run(ctx context.Context) {
 	size := min(4096, 1+batchWords/(1+len(s.initial.words)))
 	for len(s.queue) > 0 {
 		if reason := s.exhausted(ctx); reason != "" {
+			if len(s.missed) > 0 {
+				s.findings = findings{} // a thread at a missed access only seems stuck
+			}
 			s.incomplete, s.abandoned = reason, true
 			return
 		}
@@ -142,7 +151,7 @@ func (s *search) run(ctx context.Context) {
 
 // exhausted says why the search cannot go on, if it cannot.
 func (s *search) exhausted(ctx context.Context) string {
-	switch limit := cmp.Or(s.machine.memoryLimit, maxMemory); {
+	switch limit := s.machine.limit(); {
 	case errors.Is(ctx.Err(), context.DeadlineExceeded):
 		return "the time ran out"
 	case ctx.Err() != nil:
@@ -209,9 +218,14 @@ func (k *worker) visitState(s id) {
 func (k *worker) collect(m *move) {
 	next := successor{from: k.parent, to: noState, actor: m.actor, over: m.over, spurious: m.op != nil && m.op.spurious}
 	if m.to != nil {
-		next.start, next.words = len(k.packed), len(m.to.words)
+		next.start = len(k.packed)
 		k.packed, next.keyEnd = pack(k.packed, m.to.words, k.w.loopWords)
 		next.end, next.hash = len(k.packed), maphash.Bytes(k.search.seed, k.packed[next.start:next.keyEnd])
+		// Node numbers depend on which worker came first, and where the memory limit falls must not.
+		next.size = next.end - next.start
+		for _, node := range m.to.words[k.w.loopWords:][:len(k.w.codes)] {
+			next.size -= (bits.Len64(uint64(node)|1) - 1) / 7
+		}
 	}
 	k.successors = append(k.successors, next)
 }
@@ -238,7 +252,7 @@ func (s *search) merge(k *worker) {
 		switch next := &k.successors[i]; {
 		case next.isNew:
 			s.queue = append(s.queue, next.to)
-			s.used += next.words + overhead
+			s.used += next.size + overhead
 		case next.to == noState && next.over != nil && s.incomplete == "":
 			at := next.over.jump.Span
 			s.incomplete = fmt.Sprintf("the loop at %s can run more than %d times", line(at), next.over.bound)

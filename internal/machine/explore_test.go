@@ -54,6 +54,8 @@ func TestLoopsAndFailures(t *testing.T) {
 			threads: []string{"*x = 1;", "int a = *x; *y = a;"}},
 		{name: "no-state-after-a-flag", condition: "forall (1:a=1)", holds: yes, terminates: yes, flag: "division-by-zero",
 			threads: []string{"*x = 1;", "int a = *x; int b = 1 / a;"}},
+		{name: "assumption-discards-a-failure", condition: "exists (x=1)", holds: yes, terminates: yes,
+			threads: []string{"*x = 1;", "int a = *x; *y = a; TF; assert(a);", "int b = *y; __builtin_assume(b);"}},
 		{name: "operands-in-any-order", condition: "exists (1:a=2)", holds: yes, terminates: yes,
 			threads: []string{"*x = 1; TF; *y = 1;", "int a = 2 * atomicAdd(y, 0) + atomicAdd(x, 0);"}},
 		{name: "operand-with-a-branch", condition: "exists (1:a=2)", holds: yes, terminates: yes,
@@ -83,6 +85,27 @@ func TestWeakCompareExchange(t *testing.T) {
 		if r.Reached != no || r.Terminates != yes {
 			t.Errorf("%s: a retried weak compare-exchange gives %+v", m.name, r)
 		}
+	}
+}
+
+func TestNamedBarrierWaitsOnlyForThoseThatHaveIt(t *testing.T) {
+	p := parse(t, "named.litmus", `PTX named
+{ x = 0; }
+P0@cta 0, gpu 0 | P1@cta 0, gpu 0 | P2@cta 0, gpu 0 ;
+st.weak x, 1    | bar.cta.sync 1  | bar.cta.sync 2  ;
+bar.cta.sync 1  | ld.weak r0, x   | ld.weak r0, x   ;
+exists (P1:r0 = 1 /\ P2:r0 = 0)`)
+	for _, m := range All() {
+		if r := run(t, m, p, outcome.Options{}); !reflect.DeepEqual(r.States, []outcome.State{{1, 0}, {1, 1}}) || r.Flags != nil {
+			t.Errorf("%s: got %+v", m.name, r)
+		}
+	}
+}
+
+func TestManyCellsEndAsIncomplete(t *testing.T) {
+	p := parse(t, "many.litmus", "C many\n{ int a[300]; }\nP0(int* a) { for (int i = 0; i < 300; i++) a[i] = 1; }\nexists (0:i=0)")
+	if r := run(t, hrf0Machine(), p, outcome.Options{Termination: true}); !strings.Contains(r.Incomplete, "256 cells") || r.Terminates != outcome.Unknown {
+		t.Errorf("got %+v", r)
 	}
 }
 
@@ -177,6 +200,15 @@ func TestExplainGivesTheShortestRun(t *testing.T) {
 	}
 	if got := strings.Join(rules, ", "); got != "store, group release, write back, group acquire, load" {
 		t.Errorf("mp-stale takes %s", got)
+	}
+}
+
+func TestExplainFallsBackOnTheReducedSearch(t *testing.T) {
+	m := hrfMachine()
+	m.memoryLimit = 64 << 10
+	r := explain(t, m, example(t, "machines/mp-stale"))
+	if last := r.Steps[len(r.Steps)-1]; r.Shortest || last.Effect != "reads data=0" || strings.Contains(r.Text(), "shortest") {
+		t.Errorf("got\n%s", r.Text())
 	}
 }
 

@@ -9,8 +9,9 @@ import (
 // is fair if each actor that can move again and again does so again and again: no
 // thread starves, every store leaves its buffer, and no stale copy lasts for ever.
 type graph struct {
-	arcs  []arc // those from one state are adjacent, and states are in the search's order
-	first []int32
+	arcs   []arc   // those from one state are adjacent, and states are in the search's order
+	first  []int32 // for each state, its first arc
+	cyclic bool    // set by fairCycles, also for unfair ones
 
 	// Tarjan's algorithm. Outside the states being split, order is finished.
 	order, low []int32
@@ -54,6 +55,7 @@ func (g *graph) fairCycles(ctx context.Context, limit int) (found []id) {
 		states := todo[len(todo)-1]
 		todo = todo[:len(todo)-1]
 		for _, component := range g.components(states) {
+			g.cyclic = true
 			if fair := g.withoutStarving(component); len(fair) == len(component) {
 				found = append(found, slices.MinFunc(component, nearer))
 			} else if len(fair) > 0 {

@@ -7,6 +7,7 @@
 package machine
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -73,6 +74,8 @@ func Find(name string) *Machine {
 	}
 	return nil
 }
+
+func (m *Machine) limit() int { return cmp.Or(m.memoryLimit, maxMemory) }
 
 // Name returns the name by which users select m.
 func (m *Machine) Name() string { return m.name }

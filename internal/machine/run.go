@@ -11,9 +11,6 @@ import (
 	"github.com/lakmus-project/lakmus/internal/source"
 )
 
-// shortestMemory bounds the search for a shortest run, which has a fallback.
-const shortestMemory = maxMemory / 8
-
 // A Run is a sequence of steps from a machine's initial state to a goal.
 type Run struct {
 	Machine string
@@ -83,7 +80,7 @@ func (m *Machine) Explain(ctx context.Context, p *program.Program, opts outcome.
 
 	// The reduction adds steps that the goal does not need, and hides cache lines.
 	plain := *m
-	plain.noReduction, plain.memoryLimit = true, shortestMemory
+	plain.noReduction, plain.memoryLimit = true, m.limit()/8 // it gives up early, since s has a run
 	if full := plain.explore(ctx, p, opts, run.Goal); full.first[run.Goal] != nil {
 		s, run.Shortest = full, true
 	}

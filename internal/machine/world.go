@@ -11,7 +11,7 @@ import (
 )
 
 // maxCells bounds the memory that a program touches.
-const maxCells = 1024
+const maxCells = 256
 
 // A world is one program on one machine: which cells there are, and what the words
 // of a state mean. A state has a count of rounds for each loop, which is no part of
