@@ -20,8 +20,9 @@ type Subject struct {
 	Plan  *plan.Plan
 	Graph *event.Graph
 
-	checker *Checker
-	opts    outcome.Options
+	checker  *Checker
+	circuits *circuit.Cache
+	opts     outcome.Options
 }
 
 // Unfold prepares a program, with a number of rounds for its unbounded loops.
@@ -34,7 +35,7 @@ func (c *Checker) Unfold(p *program.Program, opts outcome.Options, rounds int) (
 	if err != nil {
 		return nil, err
 	}
-	s := &Subject{Plan: model, Graph: g, checker: c, opts: opts}
+	s := &Subject{Plan: model, Graph: g, checker: c, circuits: circuit.NewCache(model, g), opts: opts}
 	return s, s.refusal()
 }
 
@@ -46,17 +47,10 @@ func usesDependencies(model *plan.Plan) bool {
 
 // refusal names the first operation that the model gives no meaning to.
 func (s *Subject) refusal() error {
-	if len(s.Plan.Refusals) == 0 {
-		return nil
-	}
-	sets := make([]*plan.Node, len(s.Plan.Refusals))
-	for i, r := range s.Plan.Refusals {
-		sets[i] = r.Events
-	}
 	first, what := len(s.Graph.Events), ""
-	for i, members := range circuit.Members(s.Graph, sets...) {
-		if e := members.Next(0); e >= 0 && e < first {
-			first, what = e, s.Plan.Refusals[i].What
+	for _, r := range s.Plan.Refusals {
+		if e := s.circuits.Members(r.Events).Next(0); e >= 0 && e < first {
+			first, what = e, r.What
 		}
 	}
 	if what == "" {
@@ -75,7 +69,7 @@ func (s *Subject) refusal() error {
 // Query returns the query for the executions in which some terms are true.
 func (s *Subject) Query(assume ...term.ID) search.Query {
 	return search.Query{
-		Plan: s.Plan, Graph: s.Graph, Assume: assume,
+		Plan: s.Plan, Graph: s.Graph, Assume: assume, Circuits: s.circuits,
 		Workers: s.opts.Workers, Shard: s.opts.Shard, Steps: s.opts.Steps, Techniques: s.checker.Techniques,
 	}
 }

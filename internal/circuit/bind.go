@@ -14,10 +14,13 @@ type binder struct {
 	*algebra
 	graph *event.Graph
 
-	bound   map[instance]*node
+	plan  *plan.Plan
+	plain []*node // by ID, the plan's nodes outside any class
+	bound map[instance]*node
+
 	classes map[*plan.Node]classValue // the value that each Class has at present
 	free    map[*plan.Node][]*plan.Node
-	exact   *binder // takes every event as executed
+	cache   *Cache
 
 	sources, finals *node // the inputs for the inverse of rf, and for FW
 	guarded         []guardedInput
@@ -45,11 +48,11 @@ type boundOrder struct {
 	*plan.Order
 	class               relation.Set
 	input, order, value *node
-	pairs, required     *node
+	pairs, co0          *node
 }
 
-func newBinder(g *event.Graph, certain relation.Set, unfolded bool) *binder {
-	b := &binder{algebra: newAlgebra(g.Space, certain, unfolded), graph: g, bound: make(map[instance]*node, 128)}
+func newBinder(p *plan.Plan, g *event.Graph, certain relation.Set, unfolded bool) *binder {
+	b := &binder{algebra: newAlgebra(g.Space, certain, unfolded), graph: g, plan: p, plain: make([]*node, len(p.Nodes)), bound: map[instance]*node{}}
 	sources, finals := b.matrix(), b.matrix()
 	for _, l := range g.Locations {
 		for _, write := range l.Writes {
@@ -67,51 +70,41 @@ func newBinder(g *event.Graph, certain relation.Set, unfolded bool) *binder {
 	return b
 }
 
-// Members returns the events in a set that depends on the program alone.
-func Members(g *event.Graph, sets ...*plan.Node) []relation.Set {
-	b := newExactBinder(g)
-	members := make([]relation.Set, len(sets))
-	for i, set := range sets {
-		members[i] = b.newSet()
-		g.Space.Domain(members[i], b.fixedValue(set))
-	}
-	return members
-}
-
-func newExactBinder(g *event.Graph) *binder {
-	b := newBinder(g, nil, false)
-	b.certain, b.exact = b.everyone, b
-	return b
-}
-
 func (b *binder) bind(n *plan.Node) *node {
 	key := instance{node: n, classes: b.classKey(n)}
-	bound := b.bound[key]
-	if bound == nil {
-		if n.Op == plan.Recursive {
-			return b.bindRecursive(n, key)
+	isPlain := key.classes == "" && n.ID < len(b.plain) && b.plan.Nodes[n.ID] == n
+	remember := func(bound *node) *node {
+		if isPlain {
+			b.plain[n.ID] = bound
+		} else {
+			b.bound[key] = bound
 		}
-		bound = b.apply(n)
-		b.bound[key] = bound
+		return bound
 	}
-	return bound
-}
-
-func (b *binder) bindRecursive(n *plan.Node, key instance) *node {
-	may := b.all.may
+	switch {
+	case isPlain && b.plain[n.ID] != nil:
+		return b.plain[n.ID]
+	case !isPlain && b.bound[key] != nil:
+		return b.bound[key]
+	case n.Op != plan.Recursive:
+		return remember(b.apply(n))
+	}
+	variable := remember(b.add(node{op: opRecursive, may: b.all.may}))
 	if n.Kind == plan.Set {
-		may = b.identity.may
+		variable.may = b.identity.may
 	}
-	variable := b.add(node{op: opRecursive, may: may})
-	b.bound[key] = variable
 	variable.x = b.bind(n.X)
 	variable.may = variable.x.may
 	return variable
 }
 
-// fixedValue returns, of an exact binder, the value of a node that depends on the program alone.
+// fixedValue returns, of a binder that takes every event as executed, the value of a node that depends on the program alone.
 func (b *binder) fixedValue(n *plan.Node) relation.Matrix {
-	return newSolver(b.space, b.bind(n), upper, func(n *node, _ bound) relation.Matrix { return n.may }).solve()
+	root := b.bind(n)
+	if !root.recursive {
+		return root.may
+	}
+	return newSolver(b.space, root, upper, func(n *node, _ bound) relation.Matrix { return n.may }).solve()
 }
 
 func (b *binder) apply(n *plan.Node) *node {
@@ -187,9 +180,6 @@ func (b *binder) base(name string, kind plan.Kind) *node {
 	for _, pair := range r.Guarded {
 		b.space.Add(may, pair.From, pair.To)
 	}
-	if b.exact == b {
-		return b.union(fixed, b.static(may))
-	}
 	input := b.input(may)
 	b.guarded = append(b.guarded, guardedInput{input, r})
 	return b.union(input, fixed)
@@ -206,14 +196,14 @@ func (b *binder) order(o *plan.Order) *boundOrder {
 	may := b.closed(pairs.may, b.everyone)
 	relation.Subtract(may, may, b.identity.may)
 
-	bound := &boundOrder{Order: o, input: b.input(may), pairs: pairs, required: b.none}
+	bound := &boundOrder{Order: o, input: b.input(may), pairs: pairs, co0: b.none}
 	bound.order = b.dynamic(opOrder, bound.input, nil, may, nil)
 	bound.value = b.inter(bound.order, pairs)
 	if free := b.freeClasses(o.Pairs); len(free) > 0 {
 		bound.class = b.classes[free[len(free)-1]].members
 	}
 	if o.HasCo0 {
-		bound.required = b.inter(b.static(b.graph.Relation(event.Co0).Fixed), pairs)
+		bound.co0 = b.inter(b.static(b.graph.Relation(event.Co0).Fixed), pairs)
 	}
 	b.bound[key] = bound.input
 	b.orders = append(b.orders, bound)
@@ -253,11 +243,9 @@ func (b *binder) forEach(classes []*plan.Node, do func()) {
 
 // rows returns the values of a class.
 func (b *binder) rows(class *plan.Node) []relation.Set {
-	if b.exact == nil {
-		b.exact = newExactBinder(b.graph)
-	}
-	b.exact.classes = b.classes
-	of := b.exact.fixedValue(class.X)
+	exact := b.cache.exact()
+	exact.classes = b.classes
+	of := exact.fixedValue(class.X)
 	var rows []relation.Set
 	row := b.newSet()
 	for e := range b.space.Events() {

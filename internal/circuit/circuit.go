@@ -76,8 +76,6 @@ type Order struct {
 
 // Config says what to build.
 type Config struct {
-	Plan  *plan.Plan
-	Graph *event.Graph
 	// Certain has events that every execution of interest executes.
 	Certain relation.Set
 	// Goals are axioms beyond the plan's. One that mentions a class need hold for only one value.
@@ -86,10 +84,10 @@ type Config struct {
 	NoFolding, NoInference, NoIncrement bool
 }
 
-// Build specialises a plan to a graph.
-func Build(cfg Config) *Circuit {
-	b := newBinder(cfg.Graph, cfg.Certain, cfg.NoFolding)
-	hasClasses := slices.ContainsFunc(cfg.Plan.Nodes, func(n *plan.Node) bool { return n.Op == plan.Class })
+// Build specialises the plan to the graph.
+func (c *Cache) Build(cfg Config) *Circuit {
+	b := c.binder(cfg.Certain, cfg.NoFolding)
+	hasClasses := slices.ContainsFunc(b.plan.Nodes, func(n *plan.Node) bool { return n.Op == plan.Class })
 	forEach := func(n *plan.Node, do func()) {
 		if hasClasses {
 			b.forEach(b.freeClasses(n), do)
@@ -117,10 +115,10 @@ func Build(cfg Config) *Circuit {
 		}
 		nonempty = append(nonempty, reached)
 	}
-	for _, order := range cfg.Plan.Orders {
+	for _, order := range b.plan.Orders {
 		forEach(order.Pairs, func() { b.order(order) })
 	}
-	for _, axiom := range cfg.Plan.Axioms {
+	for _, axiom := range b.plan.Axioms {
 		forEach(axiom.Of, func() {
 			if violations := b.violations(axiom); axiom.Negated {
 				nonempty = append(nonempty, violations)
@@ -131,17 +129,19 @@ func Build(cfg Config) *Circuit {
 	}
 	// An order's pairs may mention earlier orders only.
 	slices.SortStableFunc(b.orders, func(x, y *boundOrder) int {
-		return slices.Index(cfg.Plan.Orders, x.Order) - slices.Index(cfg.Plan.Orders, y.Order)
+		return slices.Index(b.plan.Orders, x.Order) - slices.Index(b.plan.Orders, y.Order)
 	})
-	var bars map[*node]*node
-	if !cfg.NoInference {
-		bars = b.bars(empty)
+	inferFrom := empty
+	if cfg.NoInference {
+		inferFrom = nil
 	}
-	c := newWiring(b, cfg.NoIncrement).circuit(empty, nonempty, bars)
+	bars := b.bars(inferFrom)
+	w := newWiring(b, cfg.NoIncrement)
+	circuit := w.circuit(empty, nonempty, bars)
 	if focus != nil {
-		c.Wanted, c.Focus = c.nonempty[0], focus.gates[upper]
+		circuit.Wanted, circuit.Focus = circuit.nonempty[0], w.gate(focus, upper)
 	}
-	return c
+	return circuit
 }
 
 // someInstance returns a relation that has a pair exactly if one of the
@@ -158,19 +158,24 @@ func (b *binder) someInstance(instances []*node, wantPairs bool) *node {
 }
 
 // require adds to the relations that must be empty. It splits unions, so that
-// each part is checked as soon as it is known, and notes what orders must contain.
+// each part is checked as soon as it is known.
 func (b *binder) require(empty []*node, n *node) []*node {
 	switch {
 	case n == b.none || slices.Contains(empty, n):
 		return empty
 	case n.op == opUnion:
 		return b.require(b.require(empty, n.x), n.y)
-	case n.op == opDiff:
-		for _, o := range b.orders {
-			if n.y == o.value || n.y == o.order {
-				o.required = b.union(o.required, b.inter(n.x, o.pairs))
-			}
-		}
 	}
 	return append(empty, n)
+}
+
+// required returns the pairs that an order must have, if some relations are to be empty.
+func (b *binder) required(o *boundOrder, empty []*node) *node {
+	required := o.co0
+	for _, n := range empty {
+		if n.op == opDiff && (n.y == o.value || n.y == o.order) {
+			required = b.union(required, b.inter(n.x, o.pairs))
+		}
+	}
+	return required
 }

@@ -11,25 +11,25 @@ import "github.com/lakmus-project/lakmus/internal/relation"
 // sequence needs an inverse. Bars are nodes like any other, so they are folded,
 // shared, and evaluated only when something that they depend on has changed.
 
-// bars returns, by node, the bars that follow if each of some nodes must be empty.
-func (a *algebra) bars(empty []*node) map[*node]*node {
-	bars := map[*node]*node{}
+// bars returns, by the id of a node, the bars that follow if each of some nodes must be empty.
+func (a *algebra) bars(empty []*node) []*node {
+	bars := make([]*node, len(a.nodes))
 	raise := func(n *node, bar func() *node) {
 		if n.op == opStatic || n.recursive {
 			return
 		}
-		if more := bar(); bars[n] == nil {
-			bars[n] = more
+		if more := bar(); bars[n.id] == nil {
+			bars[n.id] = more
 		} else {
-			bars[n] = a.union(bars[n], more)
+			bars[n.id] = a.union(bars[n.id], more)
 		}
 	}
 	for _, n := range empty {
 		raise(n, func() *node { return a.all })
 	}
-	for id := len(a.nodes) - 1; id >= 0; id-- {
+	for id := len(bars) - 1; id >= 0; id-- {
 		n := a.nodes[id]
-		bar := bars[n]
+		bar := bars[n.id]
 		if bar == nil || bar == a.none {
 			continue
 		}
@@ -39,7 +39,7 @@ func (a *algebra) bars(empty []*node) map[*node]*node {
 		same := func() *node { return bar }
 		switch n.op {
 		case opInput:
-			bars[n] = bar
+			bars[n.id] = bar
 		case opOrder, opMask:
 			raise(n.x, same)
 		case opUnion:

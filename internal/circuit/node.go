@@ -27,15 +27,15 @@ const (
 // A node is a relation on the executed events. Its constructors fold what the
 // program alone decides, and share equal nodes.
 type node struct {
-	op   op
-	x, y *node
-	may  relation.Matrix // an upper bound over all executions
-	must relation.Matrix // see algebra.must
-	via  relation.Set    // the events that a sequence or closure can pass through
-	id   int             // operands have lower ones, but for a recursion's body
+	op    op
+	x, y  *node
+	may   relation.Matrix // an upper bound over all executions
+	must  relation.Matrix // see algebra.must
+	via   relation.Set    // the events that a sequence or closure can pass through
+	masks []*node         // of this node
+	id    int             // operands have lower ones, but for a recursion's body
 
 	recursive bool // it mentions a recursion
-	gates     [2]Gate
 }
 
 type nodeKey struct {
@@ -51,8 +51,8 @@ type algebra struct {
 
 	nodes  []*node
 	shared map[nodeKey]*node
-	masks  map[*node][]*node
 	slab   []uint64
+	unused []node
 
 	none, all, identity *node
 	everyone            relation.Set
@@ -61,7 +61,7 @@ type algebra struct {
 func newAlgebra(space *relation.Space, certain relation.Set, unfolded bool) *algebra {
 	a := &algebra{
 		space: space, certain: certain, unfolded: unfolded, everyone: space.NewSet(),
-		shared: make(map[nodeKey]*node, 64), masks: map[*node][]*node{},
+		shared: map[nodeKey]*node{},
 	}
 	for e := range space.Events() {
 		a.everyone.Add(e)
@@ -99,10 +99,14 @@ func (a *algebra) transposed(x relation.Matrix) relation.Matrix {
 }
 
 func (a *algebra) add(n node) *node {
-	n.id, n.gates = len(a.nodes), [2]Gate{noGate, noGate}
+	n.id = len(a.nodes)
 	n.recursive = n.op == opRecursive || n.x != nil && n.x.recursive || n.y != nil && n.y.recursive
-	a.nodes = append(a.nodes, &n)
-	return &n
+	if len(a.unused) == 0 {
+		a.unused = make([]node, 32)
+	}
+	made := &a.unused[0]
+	*made, a.unused, a.nodes = n, a.unused[1:], append(a.nodes, made)
+	return made
 }
 
 func (a *algebra) static(m relation.Matrix) *node {
@@ -153,13 +157,13 @@ func (a *algebra) mask(x *node, m relation.Matrix) *node {
 	case x.op == opUnion && !(relation.Overlap(x.x.may, may) && relation.Overlap(x.y.may, may)):
 		return a.union(a.mask(x.x, may), a.mask(x.y, may))
 	}
-	for _, twin := range a.masks[x] {
+	for _, twin := range x.masks {
 		if relation.Equal(twin.may, may) {
 			return twin
 		}
 	}
 	n := a.add(node{op: opMask, x: x, may: may})
-	a.masks[x] = append(a.masks[x], n)
+	x.masks = append(x.masks, n)
 	return n
 }
 

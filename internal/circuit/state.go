@@ -169,8 +169,10 @@ func (s *State) solver(g Gate) *solver {
 		if s.solvers == nil {
 			s.solvers = map[Gate]*solver{}
 		}
-		of := s.gates[g].solves
-		s.solvers[g] = newSolver(s.Space, of.node, of.bound, func(n *node, b bound) relation.Matrix { return s.Get(n.gates[b]) })
+		r := s.gates[g].solves
+		s.solvers[g] = newSolver(s.Space, r.root.node, r.root.bound, func(n *node, b bound) relation.Matrix {
+			return s.Get(r.given[boundOf{n, b}])
+		})
 	}
 	return s.solvers[g]
 }

@@ -24,14 +24,32 @@ type gate struct {
 	via     relation.Set
 	initial relation.Matrix // of a constant or an input
 	grows   bool            // a closure that can start from its last value
-	solves  boundOf         // for a recursion
+	solves  *recursion
+}
+
+// A recursion is a gate that iterates, with the gates of the nodes that it is given.
+type recursion struct {
+	root  boundOf
+	given map[boundOf]Gate
+}
+
+func (g *gate) eachOperand(visit func(Gate)) {
+	switch {
+	case g.solves != nil:
+		for _, operand := range g.solves.given {
+			visit(operand)
+		}
+	case g.initial == nil:
+		visit(g.x)
+		visit(g.y)
+	}
 }
 
 // A wiring makes gates for the bounds that are asked for, and no others.
 type wiring struct {
 	*binder
 	gates       []gate
-	operands    [][]Gate
+	made        [][2]Gate // by node and bound
 	executed    Bounds
 	sure        relation.Matrix // all pairs of certain events
 	noIncrement bool
@@ -43,12 +61,13 @@ const minIncrement = 16
 
 func newWiring(b *binder, noIncrement bool) *wiring {
 	w := &wiring{binder: b, sure: b.matrix(), noIncrement: noIncrement}
+	w.gates, w.made = make([]gate, 0, 64), make([][2]Gate, 0, len(b.nodes))
 	b.space.Product(w.sure, b.certain, b.certain)
 	w.executed = Bounds{w.leaf(opInput, w.sure), w.leaf(opInput, b.all.may)}
 	return w
 }
 
-func (w *wiring) circuit(empty, nonempty []*node, bars map[*node]*node) *Circuit {
+func (w *wiring) circuit(empty, nonempty []*node, bars []*node) *Circuit {
 	c := &Circuit{Space: w.space, Executed: w.executed, Sources: w.bounds(w.sources), Finals: w.bounds(w.finals)}
 	var outputs []*Output
 	output := func(o *Output, n *node, b bound) {
@@ -69,15 +88,15 @@ func (w *wiring) circuit(empty, nonempty []*node, bars map[*node]*node) *Circuit
 		order := &c.Orders[i]
 		order.Order, order.Class, order.Bounds = o.Order, o.class, w.bounds(o.input)
 		output(&order.Pairs, o.pairs, lower)
-		output(&order.Required, o.required, lower)
-		output(&order.Barred, bars[o.input], lower)
+		output(&order.Required, w.required(o, empty), lower)
+		output(&order.Barred, bars[o.input.id], lower)
 	}
-	if bar := bars[w.sources]; bar != nil {
+	if bar := bars[w.sources.id]; bar != nil {
 		output(&c.BarredSources, w.inverse(bar), lower)
 	}
-	output(&c.BarredFinals, bars[w.finals], lower)
+	output(&c.BarredFinals, bars[w.finals.id], lower)
 	for _, g := range w.guarded {
-		if g.input.gates != [2]Gate{noGate, noGate} {
+		if g.input.id < len(w.made) && w.made[g.input.id] != [2]Gate{noGate, noGate} {
 			c.Guarded = append(c.Guarded, Guarded{w.bounds(g.input), g.relation.Guarded})
 		}
 	}
@@ -87,9 +106,7 @@ func (w *wiring) circuit(empty, nonempty []*node, bars map[*node]*node) *Circuit
 	c.users = make([]relation.Set, len(w.gates))
 	for g := range w.gates {
 		c.users[g] = w.words(width)
-		for _, operand := range w.operands[g] {
-			c.users[operand].Add(g)
-		}
+		w.gates[g].eachOperand(func(operand Gate) { c.users[operand].Add(g) })
 	}
 	for _, o := range outputs {
 		c.read = append(c.read, o.gate)
@@ -102,9 +119,7 @@ func (w *wiring) circuit(empty, nonempty []*node, bars map[*node]*node) *Circuit
 func (w *wiring) collect(cone relation.Set, g Gate) {
 	if !cone.Has(int(g)) {
 		cone.Add(int(g))
-		for _, operand := range w.operands[g] {
-			w.collect(cone, operand)
-		}
+		w.gates[g].eachOperand(func(operand Gate) { w.collect(cone, operand) })
 	}
 }
 
@@ -116,18 +131,22 @@ func (w *wiring) leaf(o op, initial relation.Matrix) Gate {
 	return w.wire(gate{op: o, initial: initial})
 }
 
-func (w *wiring) binary(o op, x, y Gate) Gate { return w.wire(gate{op: o, x: x, y: y}, x, y) }
+func (w *wiring) binary(o op, x, y Gate) Gate { return w.wire(gate{op: o, x: x, y: y}) }
 
-func (w *wiring) wire(g gate, operands ...Gate) Gate {
-	w.gates, w.operands = append(w.gates, g), append(w.operands, operands)
+func (w *wiring) wire(g gate) Gate {
+	w.gates = append(w.gates, g)
 	return Gate(len(w.gates) - 1)
 }
 
 func (w *wiring) gate(n *node, b bound) Gate {
-	if n.gates[b] == noGate {
-		n.gates[b] = w.newGate(n, b)
+	for len(w.made) <= n.id {
+		w.made = append(w.made, [2]Gate{noGate, noGate})
 	}
-	return n.gates[b]
+	if w.made[n.id][b] == noGate {
+		g := w.newGate(n, b)
+		w.made[n.id][b] = g
+	}
+	return w.made[n.id][b]
 }
 
 func (w *wiring) newGate(n *node, b bound) Gate {
@@ -148,18 +167,18 @@ func (w *wiring) newGate(n *node, b bound) Gate {
 	case opMask:
 		return w.binary(opInter, w.gate(n.x, b), w.leaf(opStatic, n.may))
 	case opRecursive:
-		var operands []Gate
-		for _, of := range given(boundOf{n, b}) {
-			operands = append(operands, w.gate(of.node, of.bound))
+		r := &recursion{boundOf{n, b}, map[boundOf]Gate{}}
+		for _, of := range given(r.root) {
+			r.given[of] = w.gate(of.node, of.bound)
 		}
-		return w.wire(gate{op: opRecursive, solves: boundOf{n, b}}, operands...)
+		return w.wire(gate{op: opRecursive, solves: r})
 	}
 	g := gate{op: n.op, x: w.gate(n.x, b), via: n.via}
 	if g.y = g.x; n.y != nil {
 		g.y = w.gate(n.y, b.ofSecond(n.op))
 	}
 	g.grows = n.op == opClosure && b == lower && !w.noIncrement && relation.Count(n.via) > minIncrement
-	return w.wire(g, g.x, g.y)
+	return w.wire(g)
 }
 
 // onExecuted restricts a gate to executed events, unless all its pairs are certain.

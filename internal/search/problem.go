@@ -59,8 +59,11 @@ func newProblem(q Query, what What) *problem {
 	if !ok {
 		return nil
 	}
-	p.circuit = circuit.Build(circuit.Config{
-		Plan: q.Plan, Graph: g, Certain: certain, Goals: q.Goals, NoFolding: q.Techniques.NoFolding,
+	if !p.Circuits.Serves(q.Plan, g) {
+		p.Circuits = circuit.NewCache(q.Plan, g)
+	}
+	p.circuit = p.Circuits.Build(circuit.Config{
+		Certain: certain, Goals: q.Goals, NoFolding: q.Techniques.NoFolding,
 		NoInference: q.Techniques.NoInference || q.Techniques.NoPruning, NoIncrement: q.Techniques.NoIncrement,
 	})
 	if p.circuit.Impossible {

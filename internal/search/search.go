@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 
 	"github.com/lakmus-project/lakmus/internal/cat/plan"
+	"github.com/lakmus-project/lakmus/internal/circuit"
 	"github.com/lakmus-project/lakmus/internal/event"
 	"github.com/lakmus-project/lakmus/internal/outcome"
 	"github.com/lakmus-project/lakmus/internal/term"
@@ -38,6 +39,7 @@ type Query struct {
 	Goals  []*plan.Axiom // axioms beyond the plan's
 	Flag   string        // under an interpreted plan, a flag that must be raised
 
+	Circuits   *circuit.Cache // used if it is for this plan and graph
 	Workers    int
 	Shard      outcome.Shard
 	Techniques Techniques
