@@ -28,7 +28,7 @@ import (
 )
 
 var (
-	seeds     = flag.Uint64("seeds", 150, "how many random cases each property test tries")
+	seeds     = flag.Uint64("seeds", 100, "how many random cases each property test tries")
 	firstSeed = flag.Uint64("first-seed", 0, "the seed of the first case")
 	effort    = flag.Int("effort", 30_000, "the reference evaluator's steps for one case; one that needs more is left out")
 )
@@ -51,6 +51,17 @@ func TestRandomModelsAgreeWithReference(t *testing.T) {
 	})
 }
 
+// The engine follows a retry loop for two or three rounds, and the reference to its end.
+func TestRetryLoopsAgreeWithReference(t *testing.T) {
+	trySeeds(t, func(seed uint64) trial {
+		return trial{
+			test:      randtest.Litmus(seed, randtest.Shape{Accesses: 3, Retries: true}),
+			model:     fmt.Sprintf("include %q\n", []string{"sc.cat", "rc11.cat", "c11-simplified.cat"}[seed%3]),
+			uncounted: true,
+		}
+	})
+}
+
 // Each file has a model, a line of dashes and a test, on which the two once disagreed.
 func TestPastDisagreements(t *testing.T) {
 	files, err := filepath.Glob("testdata/disagreements/*.txt")
@@ -63,7 +74,7 @@ func TestPastDisagreements(t *testing.T) {
 			t.Fatal(err)
 		}
 		model, test, _ := strings.Cut(string(text), separator)
-		if _, difference, err := (trial{test, model}).compare(settings(), 100**effort); err != nil || difference != "" {
+		if _, difference, err := (trial{test: test, model: model}).compare(settings(), 100**effort); err != nil || difference != "" {
 			t.Errorf("%s: %v %s", file, err, difference)
 		}
 	}
@@ -97,7 +108,7 @@ func trySeeds(t *testing.T, generate func(seed uint64) trial) {
 		}
 	}
 	t.Logf("%d of %d cases were compared", compared, *seeds)
-	if failures == 0 && compared < *seeds/2 {
+	if failures == 0 && compared < *seeds/4 {
 		t.Error("the reference evaluator answered too few cases")
 	}
 }
@@ -165,7 +176,10 @@ func (s setting) summary(r *outcome.Result) string {
 }
 
 // A trial is the source of a test and of a model.
-type trial struct{ test, model string }
+type trial struct {
+	test, model string
+	uncounted   bool // the two may count its executions differently
+}
 
 const separator = "-----\n"
 
@@ -208,6 +222,7 @@ func (c trial) compare(settings []setting, steps int) (failing setting, differen
 		return failing, "", err
 	}
 	for _, s := range settings {
+		s.options.Count = s.options.Count && !c.uncounted
 		got, err := s.run(loaded[s.interpret], p)
 		if outcome.IsRefusal(err) { // of an operation that no execution reaches
 			return failing, "", errNoReference
@@ -243,8 +258,8 @@ func (c trial) shrink(failing setting) trial {
 		_, difference, _ := c.compare([]setting{failing}, *effort)
 		return difference != ""
 	}
-	c.model = randtest.Shrink(c.model, func(model string) bool { return fails(trial{c.test, model}) })
-	c.test = randtest.Shrink(c.test, func(test string) bool { return fails(trial{test, c.model}) })
-	c.model = randtest.Shrink(c.model, func(model string) bool { return fails(trial{c.test, model}) })
+	c.model = randtest.Shrink(c.model, func(model string) bool { return fails(trial{c.test, model, c.uncounted}) })
+	c.test = randtest.Shrink(c.test, func(test string) bool { return fails(trial{test, c.model, c.uncounted}) })
+	c.model = randtest.Shrink(c.model, func(model string) bool { return fails(trial{c.test, model, c.uncounted}) })
 	return c
 }

@@ -10,6 +10,9 @@ type Shape struct {
 	OpenCL   bool // with scopes, address spaces and barriers; else the C dialect
 	Accesses int  // about how many the threads share; 0 for 4 to 7
 	Padding  int  // events that add no executions, to make relations wider
+	// Retries adds loops whose failed rounds change a register. How many executions
+	// those have is a matter of convention.
+	Retries bool
 }
 
 // Litmus returns the source of a test. Each test uses only some of the features,
@@ -23,7 +26,7 @@ func Litmus(seed uint64, shape Shape) string {
 	g.branches, g.computes, g.updates, g.plain = g.oneIn(2), g.oneIn(2), g.oneIn(2), g.oneIn(2)
 	g.spins, g.arrays, g.barriers = g.oneIn(4), g.oneIn(6), g.OpenCL && g.oneIn(3)
 	g.local = g.OpenCL && g.oneIn(4)
-	g.strength = g.IntN(5)
+	g.strength, g.copies, g.faults = g.IntN(5), g.oneIn(4), g.oneIn(6)
 
 	dialect := "C"
 	if g.OpenCL {
@@ -43,6 +46,8 @@ type testWriter struct {
 	Shape
 	cells                                                       []string
 	branches, computes, updates, plain, spins, arrays, barriers bool
+	copies                                                      bool // stores of what was just loaded, which can form cycles
+	faults                                                      bool // assertions and divisions
 	local                                                       bool // the last cell is in local memory
 	strength                                                    int  // 0: all relaxed, 1: all SC, else mixed
 	left                                                        int  // accesses for this thread
@@ -135,6 +140,13 @@ func (g *testWriter) statement(depth int) string {
 		fill(when(g.spins, 1), "do { %s = %s; } while (%[1]s == %[3]s);", g.register, g.load, g.constant),
 		fill(when(g.spins && g.updates, 1), "while (atomic_exchange_explicit(%s, 1, %s) == 1) {}", g.cell, g.order("acquire acq_rel")),
 		fill(when(g.spins && g.updates, 1), "do { e = 0; } while (!%s);", g.compareExchange("strong weak")),
+		fill(when(g.spins && g.branches, 1), "for (;;) {\nr0 = %s;\nif (r0 == %s) break;\nr1 = %s;\nif (r1) break;\n}", g.load, g.constant, g.load),
+		fill(when(g.copies, 25), "r0 = %s;\natomic_store_explicit(%s, %s, %s);", g.load, g.cell, g.words("r0 r0 r0 r0+1 r0&1 r0*r0 r0|r1 r0-r0+2"), g.order("release")),
+		fill(when(g.copies, 10), "r0 = %s;\nif (%s) { atomic_store_explicit(%s, %s, %s); }", g.load, g.condition, g.cell, g.words("1 2 r0"), g.order("release")),
+		fill(when(g.computes && !g.local, 1), "r1 = *(%s ? %s : x);", g.condition, g.cell),
+		fill(when(g.faults, 4), "r0 = %s;\nassert(%s);", g.load, g.condition),
+		fill(when(g.faults, 2), "r0 = %s;\nr1 = 2 / r0;", g.load),
+		form{when(g.Retries, 12), g.retry},
 		form{when(g.barriers && g.oneIn(3), 1), g.barrier},
 	)
 }
@@ -210,6 +222,19 @@ func (g *testWriter) compareExchange(kinds string) func() string {
 		return fmt.Sprintf("atomic_compare_exchange_%s_explicit(%s, &e, %s, %s, %s%s)",
 			g.word(kinds), g.cell(), g.word("1 2"), success, failure, g.scope())
 	}
+}
+
+func (g *testWriter) retry() string {
+	cell, order := g.cell(), g.strengthOf("acquire release acq_rel")
+	exchange := fmt.Sprintf("atomic_compare_exchange_%s_explicit(%s, &e, %s, %s, memory_order_relaxed%s)",
+		g.word("strong weak"), cell, g.word("e+1 e+1 e*2 1"), order, g.scope())
+	return g.choose(
+		fill(3, "while (!"+exchange+") {}"),
+		fill(1, "while (e < 2 && !"+exchange+") {}"),
+		fill(1, "do { r1 = e; } while (!"+exchange+");"),
+		fill(1, "do { r1 = r0; r0 = %s; } while (r0 != r1);", g.load),
+		fill(1, "while ((r0 = %s) != 2) { r1 = r0; }", g.load),
+	)
 }
 
 func (g *testWriter) spaces() string {

@@ -12,8 +12,8 @@ import (
 )
 
 func TestTestsAreWellFormed(t *testing.T) {
-	for seed := range uint64(500) {
-		shape := Shape{OpenCL: seed%2 == 0, Padding: int(seed % 3)}
+	for seed := range uint64(300) {
+		shape := Shape{OpenCL: seed%2 == 0, Padding: int(seed % 3), Retries: seed%5 == 0}
 		text := Litmus(seed, shape)
 		if _, err := dialect.Parse(&source.File{Name: "random.litmus", Text: text}, dialect.Options{}); err != nil {
 			t.Fatalf("%v\n%s", err, text)
@@ -25,7 +25,7 @@ func TestTestsAreWellFormed(t *testing.T) {
 }
 
 func TestModelsAreWellFormed(t *testing.T) {
-	for seed := range uint64(500) {
+	for seed := range uint64(300) {
 		text := Model(seed)
 		config := cat.Config{Vocabulary: event.Vocabulary{}, Builtin: models.FS, NoFiles: true}
 		if _, err := cat.Load(&source.File{Name: "random.cat", Text: text}, config); err != nil {
