@@ -13,7 +13,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime"
 	"runtime/debug"
 	"syscall"
 
@@ -57,15 +56,8 @@ type app struct {
 	warned map[string]bool
 }
 
-// ballastSize puts off the first collection: a run over small tests allocates
-// much and keeps little. The ballast is never touched, so it takes no memory.
-const ballastSize = 16 << 20
-
 // Main runs the command that the process's arguments name, and returns the exit status.
 func Main() int {
-	if os.Getenv("GOGC") == "" {
-		defer runtime.KeepAlive(make([]byte, ballastSize))
-	}
 	a := &app{screen: new(screen), warned: map[string]bool{}}
 	a.stdout, a.stderr = bufio.NewWriterSize(a.screen.writer(os.Stdout), 32<<10), a.screen.writer(os.Stderr)
 	root := a.root()
