@@ -65,6 +65,9 @@ func run() error {
 	if *program != "" {
 		return printProgram(*program)
 	}
+	if b.runs < 1 || min(b.limit, b.seriesLimit) <= shortestShown {
+		return errors.New("-runs must be 1 or more, and a limit longer than a millisecond")
+	}
 	chosen, err := choose(flag.Args())
 	if err != nil {
 		return err

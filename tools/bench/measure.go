@@ -83,7 +83,7 @@ func (b *bench) measure(c command, limit time.Duration) measurement {
 
 func (c command) once(limit time.Duration) measurement {
 	if _, err := exec.LookPath(c.args[0]); err != nil {
-		return measurement{lacking: absent}
+		return measurement{lacking: "not on PATH"}
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), limit)
 	defer cancel()

@@ -14,7 +14,7 @@ import (
 )
 
 func (b *bench) machine() table {
-	t := newTable(fmt.Sprintf("Each time is the best of up to %d runs, or of %d if it is below %s. "+
+	t := newTable(fmt.Sprintf("Each time is the best of up to %d runs, or of up to %d if it is below %s. "+
 		"It covers the whole process. Memory is the peak resident size.", b.runs, 10*b.runs, duration(quick)), "Part", "Version")
 	info, _ := os.ReadFile("/proc/cpuinfo")
 	processor := runtime.GOARCH
@@ -107,7 +107,7 @@ func (b *bench) scAxioms() table {
 func (b *bench) verdicts() table {
 	yardstick := b.measure(b.genmc(family.Make("ticket", 8), 1), b.limit)
 	t := newTable(fmt.Sprintf("`lakmus check --verdict` under each dialect's default model. The weakened program has one "+
-		"operation that is too weak. For scale, GenMC on one thread takes %s on ticket-8.", yardstick),
+		"operation that is too weak. The yardstick is GenMC on ticket-8 with one thread (%s).", yardstick),
 		"Program", "Correct", "Memory", "Weakened", "Memory", "Fault found")
 	for _, p := range []family.Program{
 		family.Make("sb", 60), family.Make("ainc", 20), family.Make("writers", 30), family.Make("chain", 100),

@@ -29,7 +29,7 @@ func (b *bench) suites() table {
 	theirs := b.measure(herd7("rc11", files...), b.limit)
 	ours := b.measure(b.lakmus("-j 1 --format herd -m rc11", files...), b.limit)
 	b.agree("random-c11 beside herd7", ours, theirs)
-	t := newTable(fmt.Sprintf("The yardstick is one call of herd7 on the %d tests of random-c11 under RC11, which takes %s. "+
+	t := newTable(fmt.Sprintf("The yardstick is one call of herd7 on the %d tests of random-c11 under RC11 (%s). "+
 		"The first row is the same work with `-j 1 --format herd`. The others take one call for each model, on all cores.", len(files), theirs),
 		"Suites", "Answers", "Unexpected", "Lakmus", "Yardstick / Lakmus", "Memory")
 	t.add("random-c11", len(files), absent, ours, ratio(theirs, ours, b.limit), ours.memory())
