@@ -52,6 +52,9 @@ var derivedSets = map[string]func(*Graph, *Event) bool{
 
 	"GLOBAL": ofSpace(program.Global),
 	"LOCAL":  ofSpace(program.Local),
+	program.FineGrainAtomics: func(g *Graph, e *Event) bool { // C's memory is OpenCL's system allocations
+		return e.Object != nil && g.Program.Dialect == program.C
+	},
 	"GEN": func(_ *Graph, e *Event) bool {
 		return !e.tagged("SUR") && !e.tagged("TEX") && !e.tagged("CON")
 	},
