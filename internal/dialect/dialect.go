@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lakmus-project/lakmus/internal/dialect/lisa"
 	"github.com/lakmus-project/lakmus/internal/dialect/clike"
+	"github.com/lakmus-project/lakmus/internal/dialect/lisa"
 	"github.com/lakmus-project/lakmus/internal/dialect/litmus"
 	"github.com/lakmus-project/lakmus/internal/dialect/ptx"
 	"github.com/lakmus-project/lakmus/internal/dialect/vulkan"
@@ -29,7 +29,7 @@ type Options struct {
 // first word names its dialect. A mistake in the file is a *source.Error.
 func Parse(file *source.File, opts Options) (*program.Program, error) {
 	if language, ok := KernelLanguage(file.Name); ok {
-		return parseKernel(file, language, opts)
+		return clike.ParseKernel(file, language, clike.Options(opts))
 	}
 	s := litmus.Scan(file.Span(0, len(file.Text)))
 	word, at := s.Name("a dialect's name, such as C or PTX")
@@ -60,10 +60,6 @@ func KernelLanguage(name string) (program.Dialect, bool) {
 
 var dialects = [...]program.Dialect{
 	program.C, program.OpenCL, program.CUDA, program.PTX, program.Vulkan, program.LISA, program.UPC,
-}
-
-func parseKernel(file *source.File, language program.Dialect, _ Options) (*program.Program, error) {
-	return nil, source.Errorf(file.Span(0, 0), "%s kernels are not supported", language)
 }
 
 func parseTest(file *source.File, dialect program.Dialect, _ Options) (*program.Program, error) {

@@ -61,10 +61,7 @@ func ParseTest(file *source.File, dialect program.Dialect) (*program.Program, er
 		}
 		test.Seek(end.End)
 	}
-	if err := threads.Finish(); err != nil && test.Err() == nil {
-		return nil, err
-	}
-	return test.Finish()
+	return threads.Finish()
 }
 
 // readPlace places the test's newest thread. Without a place it is a work-group

@@ -130,7 +130,15 @@ func (q *question) readPath() path {
 	start := q.Offset()
 	name, at := q.Name("a register, a location or a number")
 	p := path{element: -1}
-	p.index = slices.IndexFunc(q.program.Objects, func(o *program.Object) bool { return o.Name == name })
+	find := func() int {
+		return slices.IndexFunc(q.program.Objects, func(o *program.Object) bool { return o.Name == name })
+	}
+	p.index = find()
+	for parts := 0; p.index < 0 && parts < MaxNesting && q.Accept("."); parts++ { // what a member of a kernel's parameter points to
+		member, _ := q.Name("a member's name")
+		name, at = name+"."+member, q.From(start)
+		p.index = find()
+	}
 	if p.index < 0 {
 		q.unknownLocation(name, at)
 		return p

@@ -169,6 +169,6 @@ func (lang *Language) addOldUpdate(name string, op program.UpdateOp, scope progr
 func (lang *Language) addOldCompareExchange(name string, scope program.Scope) {
 	lang.function(name, 3, 3, func(c *call) value {
 		p := c.cell(0)
-		return result(c.compareExchange(c.operation(program.Relaxed, scope), program.Relaxed, p, c.args[1], c.args[2]).Old, p)
+		return c.result(c.compareExchange(c.operation(program.Relaxed, scope), program.Relaxed, p, c.args[1], c.args[2]).Old, p)
 	})
 }

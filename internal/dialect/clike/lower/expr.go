@@ -7,7 +7,13 @@ import (
 )
 
 // rvalue lowers an expression, and reads it if it is a place.
-func (l *lowerer) rvalue(e syntax.Expr) value { return l.read(e, l.expr(e)) }
+func (l *lowerer) rvalue(e syntax.Expr) value {
+	v := l.read(e, l.expr(e))
+	if v.typ.Kind == types.KindAtomicRef {
+		return l.read(e, l.follow(e, v))
+	}
+	return v
+}
 
 func (l *lowerer) condition(e syntax.Expr) *program.Expr { return l.test(e, l.rvalue(e)) }
 

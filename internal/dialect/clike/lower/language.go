@@ -61,10 +61,11 @@ type builtin struct {
 // A call is a use of a builtin, with its arguments evaluated.
 type call struct {
 	*lowerer
-	node  *syntax.Call
-	name  string
-	nodes []syntax.Expr
-	args  []value
+	node     *syntax.Call
+	name     string
+	nodes    []syntax.Expr
+	args     []value
+	implicit int // how many arguments are not written: 1 for the object of a method
 }
 
 func (l *lowerer) call(e *syntax.Call) value {
@@ -92,15 +93,20 @@ func (l *lowerer) call(e *syntax.Call) value {
 // callBuiltin evaluates those of c.nodes that c.args lacks, and lowers the call.
 func (l *lowerer) callBuiltin(c *call, b builtin) value {
 	given := len(c.args)
-	switch n, least, most := len(c.nodes)-given, b.least-given, b.most-given; {
+	c.checkCount(b)
+	c.lowerer, c.args = l, append(make([]value, 0, len(c.nodes)), c.args...)
+	l.unsequenced(c.node, len(c.nodes)-given, func(i int) { c.args = append(c.args, l.rvalue(c.nodes[given+i])) })
+	return b.lower(c)
+}
+
+// checkCount refuses a wrong number of arguments, of which some are implicit.
+func (c *call) checkCount(b builtin) {
+	switch n, least, most := len(c.nodes)-c.implicit, b.least-c.implicit, b.most-c.implicit; {
 	case least == most && n != most:
 		panic(fail(c.node, "%s takes %d %s, not %d", c.name, most, plural(most, "argument"), n))
 	case n < least || n > most:
 		panic(fail(c.node, "%s takes %d to %d arguments, not %d", c.name, least, most, n))
 	}
-	c.lowerer, c.args = l, append(make([]value, 0, len(c.nodes)), c.args...)
-	l.unsequenced(c.node, len(c.nodes)-given, func(i int) { c.args = append(c.args, l.rvalue(c.nodes[given+i])) })
-	return b.lower(c)
 }
 
 func plural(n int, noun string) string {

@@ -144,18 +144,18 @@ func (t *Test) visit(index int, d *syntax.Var, thread *program.Thread) {
 	}
 }
 
-// Finish completes the threads and objects, before the condition is read.
-func (t *Test) Finish() error {
+// Finish reads the test's question, and returns its program.
+func (t *Test) Finish() (*program.Program, error) {
 	for _, object := range t.program.Objects {
 		t.addressIntegers = t.addressIntegers || slices.ContainsFunc(object.Initial, t.isAddress)
 	}
 	if t.addressIntegers {
 		t.widen()
 	}
-	if t.floats {
-		return source.Errorf(t.program.Threads[0].Span, "floating-point arithmetic is not supported in a litmus test")
+	if _, err := t.test.Finish(); err != nil {
+		return nil, err
 	}
-	return nil
+	return t.checked()
 }
 
 func (t *Test) isAddress(v int64) bool {

@@ -18,6 +18,7 @@ import (
 const (
 	MaxInstructions = 100_000   // in one thread
 	MaxSteps        = 5_000_000 // expressions and statements, over all threads and inlined calls
+	MaxCalls        = 20_000    // after inlining
 	MaxCallDepth    = 64
 	MaxCells        = 1 << 20 // in one object
 	MaxLocalCells   = 1024    // in one local variable
@@ -27,6 +28,7 @@ const (
 const (
 	outOfBounds    = "out-of-bounds"
 	divisionByZero = "division-by-zero"
+	missingReturn  = "missing-return"
 )
 
 // facts are the declarations for which a hope has failed.
@@ -65,13 +67,16 @@ func attempt(work func()) (err error) {
 // A unit is what the threads of one program share.
 type unit struct {
 	*facts
-	*launch // nil in a litmus test
-	lang    *Language
-	program *program.Program
-	steps   int
+	*launch  // nil in a litmus test
+	lang     *Language
+	program  *program.Program
+	steps    int
+	defining int // how many declarations wait for their meaning
 
-	floats          bool // whether a floating-point value has been computed
-	addressIntegers bool // whether an integer may hold an address
+	floats          bool                   // whether a floating-point value has been computed
+	loadsPointers   bool                   // whether an address has been read from memory
+	floatWrites     map[program.Instr]bool // those to floating-point cells
+	addressIntegers bool                   // whether an integer may hold an address
 	isLocation      func(name string) bool
 }
 
@@ -92,6 +97,7 @@ type lowerer struct {
 
 	accesses, calls int // how many operations and inlined calls with operations there have been
 	pending         int // how many jumps out of a statement still lack their target
+	depth           int // of calls
 }
 
 func fail(at syntax.Node, format string, args ...any) *source.Error {

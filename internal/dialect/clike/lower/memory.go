@@ -67,19 +67,22 @@ func (l *lowerer) barrier(op operation, spaces program.Space, group program.Scop
 }
 
 // result returns the value of a register into which a place was read.
-func result(r program.Reg, p value) value {
+func (l *lowerer) result(r program.Reg, p value) value {
+	l.loadsPointers = l.loadsPointers || p.typ.Elem != nil
 	return value{typ: p.typ.Bare(), x: rewrap(program.Get(r), p.typ.Stored(), p.typ)}
 }
 
 func (l *lowerer) load(op operation, p value) value {
 	r := l.register("", p.typ.Stored())
 	l.emit(&program.Load{Action: l.access(op, program.Acquire), Dst: r, Address: l.scalar(p)})
-	return result(r, p)
+	return l.result(r, p)
 }
 
 func (l *lowerer) store(op operation, p, v value) {
 	x := l.storable(op.at, p, l.convert(op.at, v, p.typ))
-	l.emit(&program.Store{Action: l.access(op, program.Relaxed), Address: l.scalar(p), Value: x})
+	instr := &program.Store{Action: l.access(op, program.Relaxed), Address: l.scalar(p), Value: x}
+	l.noteFloatCell(instr, p)
+	l.emit(instr)
 }
 
 // update emits a read-modify-write, and returns the old value.
@@ -101,8 +104,9 @@ func (l *lowerer) update(op operation, p value, how program.UpdateOp, operand va
 		instr.Op, l.floats = program.FetchFloat, true
 	}
 	instr.Action = l.access(op, program.Acquire)
+	l.noteFloatCell(instr, p)
 	l.emit(instr)
-	return result(instr.Dst, p)
+	return l.result(instr.Dst, p)
 }
 
 // compareExchange emits a strong compare-exchange, which the caller may still adjust.
@@ -138,7 +142,7 @@ func (l *lowerer) exchangeExpected(op operation, failure program.Order, weak boo
 		instr.Old = program.Reg(instr.Expected.Value) // on success it gets the value that it has
 	} else {
 		skip := l.jump(op.at, succeeded)
-		l.write(op.at, expected, l.convert(op.at, result(instr.Old, p), expected.typ))
+		l.write(op.at, expected, l.convert(op.at, l.result(instr.Old, p), expected.typ))
 		l.land(skip)
 		l.rejoin(skip)
 	}

@@ -17,18 +17,19 @@ type entity any
 
 // A scope is the names of a block, class or namespace.
 type scope struct {
-	outer  *scope
-	names  map[string]entity
-	opened []*scope // by using namespace
+	outer    *scope
+	names    map[string]entity
+	opened   []*scope                    // by using namespace
+	defined  map[syntax.Node]*types.Type // the structs that are defined in it
+	instance string                      // the template arguments that hold in it
 }
 
 // A deferred is a declaration that gets its meaning when first used, since
 // those that only host code uses need not have one.
 type deferred struct {
-	decl    syntax.Node
-	compute func() entity
+	scope   *scope
+	compute func(*lowerer) entity
 	meaning entity
-	begun   bool
 }
 
 func (s *scope) define(name string, e entity) {
@@ -68,11 +69,7 @@ func (l *lowerer) force(at syntax.Node, e entity) entity {
 		panic(e)
 	case *deferred:
 		if e.meaning == nil {
-			if e.begun {
-				panic(fail(at, "%s is defined in terms of itself", at.Pos().Text()))
-			}
-			e.begun = true
-			e.meaning = e.compute()
+			e.meaning = l.aside(at, e.scope, e.compute)
 		}
 		return e.meaning
 	}
@@ -133,7 +130,7 @@ func (l *lowerer) named(n *syntax.Name) value {
 		if v, ok := l.lang.constants[name]; ok {
 			return v
 		}
-		if v, ok := l.launchVariable(n, name); ok {
+		if v, ok := l.launchVariable(name); ok {
 			return v
 		}
 		panic(l.unknown(n, "name"))

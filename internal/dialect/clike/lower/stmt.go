@@ -9,10 +9,9 @@ import (
 // A frame is one call of a function, or the whole of a thread.
 type frame struct {
 	function *syntax.Func
-	caller   *frame
-	call     syntax.Node
-	depth    int
-	self     value // the object of a member function
+	self     value  // the object of a member function
+	instance string // the arguments of the templates that the function is an instance of
+	site     string // the calls that led here
 
 	result              *types.Type
 	returned            []arm

@@ -107,7 +107,7 @@ func (u *unit) object(decl syntax.Node, name string, t *types.Type, space progra
 	shape(object, t)
 	u.program.Objects = append(u.program.Objects, object)
 	if !u.litmus() {
-		u.objectTypes = append(u.objectTypes, t)
+		u.objectTypes[object] = t
 	}
 	return value{typ: t, x: program.Const(program.Address(len(u.program.Objects)-1, 0)), place: true}
 }
@@ -220,8 +220,10 @@ func (l *lowerer) copyStruct(at syntax.Node, to, from value) {
 	if !types.Same(to.typ, from.typ) {
 		panic(fail(at, "cannot convert %s to %s", from.typ, to.typ))
 	}
-	to = l.pin(at, to)
-	l.eachCell(at, from, func(cell value, offset *program.Expr) {
-		l.write(at, to.at(cell.typ.Bare().With(to.typ.Qualifiers|cell.typ.Qualifiers&^from.typ.Qualifiers), offset), l.read(at, cell))
-	})
+	if !from.place {
+		panic(fail(at, "copying a built-in %s is not supported", from.typ))
+	}
+	var values []value
+	l.eachCell(at, from, func(cell value, _ *program.Expr) { values = append(values, l.read(at, cell)) })
+	l.eachCell(at, to, func(cell value, offset *program.Expr) { l.write(at, cell, values[offset.Value]) })
 }

@@ -1,6 +1,8 @@
 package lower
 
 import (
+	"slices"
+
 	"github.com/lakmus-project/lakmus/internal/dialect/clike/syntax"
 	"github.com/lakmus-project/lakmus/internal/dialect/clike/types"
 	"github.com/lakmus-project/lakmus/internal/program"
@@ -89,7 +91,7 @@ func (l *lowerer) bind(d *syntax.Var, t *types.Type, v value, init syntax.Node) 
 	v = l.read(init, v)
 	switch t = deduce(t, v.typ); t.Kind {
 	case types.KindGroup, types.KindAtomicRef:
-		return v
+		return l.pin(init, v)
 	case types.KindStruct:
 		p := l.allocate(d, d.Name, t)
 		l.constructFrom(init, p, v)
@@ -97,7 +99,7 @@ func (l *lowerer) bind(d *syntax.Var, t *types.Type, v value, init syntax.Node) 
 	}
 	v = l.convert(init, v, t)
 	p := l.allocate(d, d.Name, v.typ.With(t.Qualifiers))
-	hopeful := t.Is(types.Const) || !l.litmus() && (l.passes < hopefulPasses || l.frame.self.typ == nil && l.isParameter(d))
+	hopeful := t.Is(types.Const) || !l.litmus() && (l.passes < hopefulPasses || slices.Contains(l.frame.function.Params, d))
 	if p.local == nil || l.changed[d] || v.local == nil && (!isConst(v.x) || !hopeful) {
 		l.initialiseCell(init, p, v)
 		return p
@@ -107,15 +109,6 @@ func (l *lowerer) bind(d *syntax.Var, t *types.Type, v value, init syntax.Node) 
 	}
 	p.local.known = l.pin(init, v)
 	return p
-}
-
-func (l *lowerer) isParameter(d *syntax.Var) bool {
-	for _, param := range l.frame.function.Params {
-		if param == d {
-			return true
-		}
-	}
-	return false
 }
 
 // deduce puts into a declared type what auto stands for in it.
@@ -135,9 +128,12 @@ func deduce(declared, actual *types.Type) *types.Type {
 
 // temporary returns an unnamed t with an initial value.
 func (l *lowerer) temporary(at syntax.Node, t *types.Type, init syntax.Expr) value {
-	if list, ok := init.(*syntax.List); ok && t.IsScalar() && t.Kind != types.KindAtomicRef && len(list.Items) < 2 {
-		if len(list.Items) == 0 {
+	if list, ok := init.(*syntax.List); ok && t.IsScalar() && len(list.Items) < 2 {
+		switch {
+		case len(list.Items) == 0:
 			return l.convert(at, constant(types.Int, 0), t)
+		case t.Kind == types.KindAtomicRef:
+			return l.referAtomically(at, t, l.expr(list.Items[0]))
 		}
 		return l.convert(at, l.rvalue(list.Items[0]), t)
 	}

@@ -26,7 +26,9 @@ func (p *parser) declarations(class string) (decls []Decl) {
 				panic(failure)
 			}
 			*p = before
-			more = []Decl{p.skipDeclaration(failure)}
+			skipped := p.skipDeclaration(failure)
+			skipped.Layout = skipped.Layout || class != "" && skipped.Name == class
+			more = []Decl{skipped}
 		}
 		decls, p.shadow = append(decls, more...), before.shadow
 	}
@@ -44,7 +46,7 @@ func (p *parser) tryDeclaration(in context) (decls []Decl, err error) {
 
 // skipDeclaration passes a declaration by its brackets alone, and guesses what it names.
 func (p *parser) skipDeclaration(cause *source.Error) *Skipped {
-	start := p.pos
+	start, operator := p.pos, p.pos
 	skipped := &Skipped{Err: cause}
 	named, alias, function := false, false, false
 	for !p.accept(";") && !p.is("}") && p.peek().Kind != token.End {
@@ -58,15 +60,20 @@ func (p *parser) skipDeclaration(cause *source.Error) *Skipped {
 			p.pos += p.scanAngles(0)
 			continue
 		case t.Kind == token.Word && (alias || !named):
-			skipped.Name = t.Text
+			skipped.Name, operator = t.Text, p.pos
+			if t.Text == "operator" {
+				named, function = true, true
+			}
 		case t.Text == "(" || t.Text == "=" || t.Text == ":" || t.Text == "{" || t.Text == ",":
-			named, function = true, function || t.Text == "("
+			named, function = true, function || !named && t.Text == "(" && p.ahead(1).Text != "*"
 		}
-		if p.skipGroup(); t.Text == "{" && function && !alias {
+		if p.skipGroup(); t.Text == "{" && function && !alias && !p.is(",") && !p.is("{") {
 			break
 		}
 	}
 	skipped.At = p.from(start)
+	assignment := skipped.Name == "operator" && p.tokens[operator+1].Text == "=" && p.tokens[p.pos-1].Text == "}"
+	skipped.Layout = !function && !alias || assignment
 	return skipped
 }
 

@@ -81,8 +81,8 @@ func (p *parser) functionRest(f *Func, in context) *Func {
 		f.tokens, f.parser, f.shadow = p.tokens[start:], p, p.shadow
 		return f
 	}
-	if p.accept("=") && p.word() == "default" {
-		f.Defaulted = true
+	if p.accept("=") {
+		p.word() // default or delete, which are both like no declaration
 	}
 	p.expect(";")
 	return f

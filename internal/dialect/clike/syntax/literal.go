@@ -15,21 +15,21 @@ import (
 func (p *parser) literal() Expr {
 	start := p.pos
 	if p.peek().Kind == token.String {
-		p.text()
-		return &Literal{At: p.from(start), Type: types.PointerTo(types.Char)}
+		text := p.text()
+		return &Literal{At: p.from(start), Text: text, Type: types.PointerTo(types.Char)}
 	}
 	t := p.next()
 	if t.Kind == token.Number {
 		return number(t)
 	}
 	if t.Text == `'\0'` {
-		return &Literal{At{t.Span}, types.Char, 0}
+		return &Literal{At: At{t.Span}, Type: types.Char}
 	}
 	r, _, rest, err := strconv.UnquoteChar(t.Text[1:], '\'')
 	if err != nil || rest != "'" || r > math.MaxUint8 {
 		panic(source.Errorf(t.Span, "the character %s is not supported", t.Text))
 	}
-	return &Literal{At{t.Span}, types.Char, int64(int8(r))}
+	return &Literal{At: At{t.Span}, Type: types.Char, Value: int64(int8(r))}
 }
 
 // text joins adjacent strings. Escaped white space becomes a space.
@@ -65,7 +65,7 @@ func number(t *token.Token) *Literal {
 	case errors.Is(err, strconv.ErrRange):
 		panic(source.Errorf(t.Span, "%s does not fit in 64 bits", t.Text))
 	case err == nil && !strings.ContainsAny(digits, "_o") && len(suffix) <= len("ull"):
-		return &Literal{At{t.Span}, integerType(n, suffix, text[0] != '0'), int64(n)}
+		return &Literal{At: At{t.Span}, Type: integerType(n, suffix, text[0] != '0'), Value: int64(n)}
 	}
 	digits = strings.TrimRight(text, "flh")
 	if _, err := strconv.ParseFloat(digits, 64); errors.Is(err, strconv.ErrSyntax) || !strings.ContainsAny(digits, ".ep") {

@@ -43,6 +43,7 @@ type (
 		At
 		Type  *types.Type
 		Value int64
+		Text  string // of a string
 	}
 	// Unary is a prefix or postfix operator. The X of sizeof may be a type.
 	Unary struct {
@@ -232,7 +233,6 @@ type (
 		Result     Type
 		Params     []*Var
 		Inits      []*Var // a constructor's member initialisers
-		Defaulted  bool   // whether it is declared = default
 
 		body   *Block
 		tokens []token.Token // of a body that is not parsed yet
@@ -257,6 +257,7 @@ type (
 		At
 		Name   string
 		Kernel bool
+		Layout bool // whether it may bear on the data of its class, or on how that is copied
 		Err    *source.Error
 	}
 )

@@ -1,6 +1,8 @@
 package syntax
 
 import (
+	"strings"
+
 	"github.com/lakmus-project/lakmus/internal/dialect/clike/token"
 	"github.com/lakmus-project/lakmus/internal/dialect/clike/types"
 	"github.com/lakmus-project/lakmus/internal/source"
@@ -321,3 +323,6 @@ func (p *parser) enum(e *Enum) Type {
 	p.expect("}")
 	return e
 }
+
+// IsBasic tells whether a name is made of keywords, as "unsigned int" is.
+func IsBasic(n *Name) bool { return isBasicWord(strings.TrimPrefix(n.Text, "unsigned ")) }

@@ -34,6 +34,7 @@ type Token struct {
 	Kind      Kind
 	LineStart bool // whether it is the first of its line
 	Spaced    bool // whether white space precedes it
+	Inert     bool // whether it names a macro that must not be expanded again
 }
 
 // TooMany is the refusal of an input that passes MaxTokens.

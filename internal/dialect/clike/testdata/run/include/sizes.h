@@ -1,0 +1,5 @@
+#pragma once
+#ifdef GROUP
+#error included twice
+#endif
+#define GROUP 2
