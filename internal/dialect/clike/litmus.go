@@ -39,7 +39,7 @@ func ParseTest(file *source.File, dialect program.Dialect) (*program.Program, er
 	test := litmus.Open(file, dialect)
 	test.ReadInitial(nil)
 	threads := lower.NewTest(test, lang)
-	tokens := make([]token.Token, 0, 96)
+	tokens := make([]token.Token, 0, 48)
 	for !test.AtQuestion() {
 		thread := test.ReadThreadName()
 		if readPlace(test, thread, levels); test.Peek() != '(' {

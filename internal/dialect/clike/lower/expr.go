@@ -1,6 +1,8 @@
 package lower
 
 import (
+	"slices"
+
 	"github.com/lakmus-project/lakmus/internal/dialect/clike/syntax"
 	"github.com/lakmus-project/lakmus/internal/dialect/clike/types"
 	"github.com/lakmus-project/lakmus/internal/program"
@@ -267,7 +269,9 @@ func (l *lowerer) cast(at syntax.Node, t *types.Type, x syntax.Expr) value {
 	_, listed := x.(*syntax.List)
 	switch {
 	case t.Kind == types.KindVoid:
-		l.discard(x)
+		if _, named := x.(*syntax.Name); !named { // (void)n only says that n is unused
+			l.discard(x)
+		}
 		return nothing
 	case t.Kind == types.KindReference:
 		return referent(l.convert(at, l.addressOf(x), t))
@@ -315,7 +319,11 @@ func (l *lowerer) assignment(at syntax.Node, op string, left, right syntax.Expr,
 	}
 	if l.lang.cpp { // C++17 evaluates the right side first
 		operand(0)
-		operand(1)
+		slot := l.reserve()
+		if operand(1); !isConst(v.x) && slices.ContainsFunc(l.code[slot:], isAssign) {
+			r := l.register("", v.typ) // the left side may have changed a variable that v reads
+			l.code[slot], v.x = &program.Assign{At: pos(at), Dst: r, Value: v.x}, program.Get(r)
+		}
 	} else {
 		l.unsequenced(at, 2, operand)
 	}
@@ -343,6 +351,11 @@ func (l *lowerer) assignment(at syntax.Node, op string, left, right syntax.Expr,
 		return l.read(at, p)
 	}
 	return v
+}
+
+func isAssign(instr program.Instr) bool {
+	_, ok := instr.(*program.Assign)
+	return ok
 }
 
 func (l *lowerer) atomicAssignment(at syntax.Node, op string, p, v value, wantOld bool) value {

@@ -17,7 +17,7 @@ import (
 // Limits on what one program lowers to.
 const (
 	MaxInstructions = 100_000   // in one thread
-	MaxSteps        = 5_000_000 // expressions and statements, over all threads and inlined calls
+	MaxSteps        = 2_000_000 // expressions and statements, over all threads and inlined calls
 	MaxCalls        = 20_000    // after inlining
 	MaxCallDepth    = 64
 	MaxCells        = 1 << 20 // in one object

@@ -141,7 +141,8 @@ func (l *lowerer) read(at syntax.Node, p value) value {
 	case p.local == nil:
 		order, scope := l.implicitOrder(t)
 		return l.load(operation{at: at, name: "read", order: order, scope: scope}, p)
-	case p.local.known.x != nil && isFalse(p.x):
+	case p.local.known.x != nil:
+		l.require(at, below(p.x, 1), outOfBounds)
 		known := p.local.known
 		known.x, known.typ = rewrap(known.x, t.Stored(), t), t.Bare()
 		return known

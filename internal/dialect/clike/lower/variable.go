@@ -80,6 +80,12 @@ func (l *lowerer) bind(d *syntax.Var, t *types.Type, v value, init syntax.Node) 
 		return l.pin(init, referent(l.convert(init, v.pointer(), deduce(t, types.PointerTo(v.typ)))))
 	}
 	if t.Kind == types.KindReference {
+		switch init.(type) {
+		case *syntax.Conditional, *syntax.Assign: // C++ makes places of these
+			if !t.Elem.Is(types.Const) {
+				panic(fail(init, "a reference to the result of this operator is not supported"))
+			}
+		}
 		t = t.Elem
 	}
 	if t.Kind == types.KindAtomicRef {

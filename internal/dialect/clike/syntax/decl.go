@@ -72,7 +72,8 @@ func (p *parser) skipDeclaration(cause *source.Error) *Skipped {
 		}
 	}
 	skipped.At = p.from(start)
-	assignment := skipped.Name == "operator" && p.tokens[operator+1].Text == "=" && p.tokens[p.pos-1].Text == "}"
+	// A class's own assignment cannot be passed over, unless it is = default or = delete.
+	assignment := skipped.Name == "operator" && p.tokens[operator+1].Text == "=" && p.tokens[max(p.pos-3, start)].Text != "="
 	skipped.Layout = !function && !alias || assignment
 	return skipped
 }
@@ -127,6 +128,8 @@ func (p *parser) declaration(in context) (decls []Decl) {
 		return p.namespace(in)
 	case p.accept("using"):
 		return []Decl{p.using(in)}
+	case word == "friend" && (p.ahead(1).Text == "class" || p.ahead(1).Text == "struct"):
+		p.next()
 	case word == "virtual" || word == "friend":
 		p.unsupported(word)
 	}

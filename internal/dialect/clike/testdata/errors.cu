@@ -58,6 +58,10 @@ struct S {
 };
 __global__ void k(S* p) { p[0] = p[1]; }
 ---
+__global__ void k(int* p) {
+    int& r = *p ? p[1] : p[2]; // ### a reference to the result of this operator is not supported
+}
+---
 int host; // ### device code uses host, which is a host variable
 __global__ void k() { host = 1; }
 ---

@@ -45,6 +45,10 @@ __global__ void statements(int* in, int* out) {
     n = 0;
     assert(cell == 7 && a[2] == 0 && a[in[1]] == 2 && grid[in[1]][0] == 3);
 
+    int k = in[1];
+    a[k++] = k;
+    assert(a[1] == 1);
+
     int u = in[0], v = in[1], walked[2] = {4, 5};
     *larger(&u, &v) = 0;
     for (int* q = walked; q != walked + 2; q++) *out += *q;
