@@ -8,12 +8,13 @@ import (
 
 	"github.com/lakmus-project/lakmus/internal/outcome"
 	"github.com/lakmus-project/lakmus/internal/program"
+	"github.com/lakmus-project/lakmus/internal/source"
 )
 
 // printProse prints one answer in full: the verdict in words, then the states.
 func (r *Record) printProse(w *bufio.Writer, job Job) {
 	for _, sentence := range r.sentences(job) {
-		fmt.Fprintln(w, sentence)
+		fmt.Fprintln(w, source.Printable(sentence))
 	}
 	if !job.Verdict && len(r.Keys) > 0 && len(r.Result.States) > 0 {
 		r.printStates(w)

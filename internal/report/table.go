@@ -10,6 +10,7 @@ import (
 
 	"github.com/lakmus-project/lakmus/internal/outcome"
 	"github.com/lakmus-project/lakmus/internal/program"
+	"github.com/lakmus-project/lakmus/internal/source"
 )
 
 // maxModelColumns is how many models fit side by side on a terminal.
@@ -94,7 +95,7 @@ func (t *textPrinter) printFileRow(records []*Record) {
 		}
 		t.table.print(t.w, header...)
 	}
-	t.table.print(t.w, append([]string{r.File, r.Model}, t.cells(r)...)...)
+	t.table.print(t.w, append([]string{source.Printable(r.File), r.Model}, t.cells(r)...)...)
 }
 
 func (t *textPrinter) printModelColumns(records []*Record) {
@@ -104,7 +105,7 @@ func (t *textPrinter) printModelColumns(records []*Record) {
 		t.table.fit(append([]string{""}, slices.Repeat([]string{widestBrief}, len(t.job.Models))...)...)
 		t.table.print(t.w, header...)
 	}
-	row := []string{records[0].File}
+	row := []string{source.Printable(records[0].File)}
 	var notes []string
 	if len(group(records)) > 1 {
 		notes = append(notes, "<- differ")
@@ -162,9 +163,9 @@ func printTitle(w *bufio.Writer, records []*Record, groups [][]*Record) {
 	case len(groups) == 1:
 		verdict = "the complete answers agree"
 	}
-	fmt.Fprintf(w, "%s (%s): %s.\n", r.Test, r.File, verdict)
+	fmt.Fprintf(w, "%s (%s): %s.\n", source.Printable(r.Test), source.Printable(r.File), verdict)
 	if r.Condition != nil {
-		fmt.Fprintf(w, "The condition is %s.\n", r.Condition.Text)
+		fmt.Fprintf(w, "The condition is %s.\n", source.Printable(r.Condition.Text))
 	}
 	fmt.Fprintln(w)
 }

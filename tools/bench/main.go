@@ -39,6 +39,7 @@ var sections = []section{
 	{"verdict", "Verdicts on large programs", false, (*bench).verdicts},
 	{"threads", "Two threads against one", false, (*bench).threads},
 	{"kernels", "Vector kernels", false, (*bench).kernels},
+	{"shards", "The balance of shards", false, (*bench).shards},
 	{"plot", "Time against size", true, (*bench).plot},
 	{"largest", "The largest programs that are answered", true, (*bench).largest},
 }

@@ -46,7 +46,8 @@ type command struct {
 // A measurement is the best time of a command, its peak memory and what it said.
 type measurement struct {
 	time    time.Duration
-	peak    int64 // bytes
+	peak    int64  // bytes
+	output  string // of a command that gives no answers
 	answers []answer
 	// lacking says why there is no time: the peer is absent, the run failed or took too long.
 	lacking string
@@ -103,10 +104,10 @@ func (c command) once(limit time.Duration) measurement {
 		return measurement{lacking: "failed"}
 	}
 	m.peak = peakMemory(cmd.ProcessState)
-	if c.read != nil {
-		if m.answers = c.read(stdout.String()); len(m.answers) == 0 {
-			return measurement{lacking: "no answer"}
-		}
+	if c.read == nil {
+		m.output = stdout.String()
+	} else if m.answers = c.read(stdout.String()); len(m.answers) == 0 {
+		return measurement{lacking: "no answer"}
 	}
 	return m
 }

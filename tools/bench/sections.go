@@ -161,6 +161,32 @@ func (b *bench) kernels() table {
 	return t
 }
 
+func (b *bench) shards() table {
+	const parts, flags = 64, "-j 1 --count -m rc11"
+	t := newTable(fmt.Sprintf("`lakmus check %s` in one run, and in %d parts that each run once. "+
+		"The speed-up is what %[2]d machines would give.", flags, parts),
+		"Program", "One run", "Mean part", "Longest part", "Longest / mean", "Speed-up")
+	for _, p := range countedPrograms() {
+		whole := b.measure(b.lakmus(flags, b.litmus(p)), b.limit)
+		var mean, longest measurement
+		var files strings.Builder
+		for i := 0; i < parts && longest.ok(); i++ {
+			c := b.lakmus(fmt.Sprintf("%s --shard %d/%d", flags, i, parts), b.litmus(p))
+			c.read = nil
+			m := c.once(b.limit)
+			files.WriteString(m.output)
+			mean.time, mean.lacking = mean.time+m.time/parts, m.lacking
+			longest.time, longest.lacking = max(longest.time, m.time), m.lacking
+		}
+		if longest.ok() {
+			merge := command{args: []string{b.binary, "merge", b.file("parts.json", files.String())}, read: readJSON}
+			b.agree(p.Name+" merged", merge.once(b.limit), whole)
+		}
+		t.add(p.Name, whole, mean, longest, ratio(longest, mean, b.limit), ratio(whole, longest, b.limit))
+	}
+	return t
+}
+
 // maxSize is where a series stops even if there is time left.
 const maxSize = 500
 
