@@ -127,9 +127,9 @@ func (w *worker) isMine(next decision) bool {
 		return true
 	case w.what&Count != 0 && w.repeats:
 		return w.Shard.Index == 0 // only one shard can know what it has counted
-	case w.guessed || slices.ContainsFunc(w.path, func(s step) bool { return s.kind == guess }):
+	case w.guessed || slices.ContainsFunc(w.path, func(s step) bool { return s.isGuess() }):
 		return true
-	case len(w.path) < depth && next.kind != complete && next.kind != guess && !w.startsExecution(next):
+	case len(w.path) < depth && next.kind != complete && !next.isGuess() && !w.startsExecution(next):
 		return true
 	}
 	hash := uint64(1)

@@ -155,7 +155,7 @@ func (w *worker) decideCycle() decision {
 	}
 	for _, variable := range w.switched {
 		if !w.store.Known(variable.Guard) {
-			return decision{kind: hasValue, term: variable.Guard}
+			return decision{kind: supposes, term: variable.Guard}
 		}
 	}
 	read := w.waiting.Next(0)
@@ -167,7 +167,7 @@ func (w *worker) decideCycle() decision {
 		awaited := w.store.Awaited(w.stored[w.source[read]], true)
 		site, isRead := w.readerOf[awaited]
 		if !isRead {
-			return decision{kind: hasValue, term: awaited}
+			return decision{kind: supposes, term: awaited}
 		}
 		if at := slices.Index(chain, awaited); at >= 0 {
 			return w.nextGuess(chain[at:])

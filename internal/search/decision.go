@@ -28,10 +28,14 @@ const (
 	lacks     // the partial order lacks the pair a, b
 	involves  // the wanted pair has an event with the guard of a
 	hasValue  // the Boolean term has the value
+	supposes  // the same, of a term on a cycle: both answers may lead to one execution
 	// The last two are attempts: to answer no is only to move on.
 	finishes // the order is finished in one step
 	guess    // the term, on a cycle, has the value
 )
+
+// isGuess tells whether a decision is about values that only a cycle justifies.
+func (d decision) isGuess() bool { return d.kind == guess || d.kind == supposes }
 
 // apply answers a question, and reports false on a plain contradiction. A worker
 // that retraces another's path may know the answer already.
@@ -51,8 +55,8 @@ func (w *worker) apply(d decision, yes bool) bool {
 	case involves:
 		w.narrowFocus(d.a, relation.Intersect)
 		return w.store.Set(w.guard[d.a], 1)
-	case hasValue:
-		if !yes {
+	case hasValue, supposes:
+		if w.guessed = w.guessed || d.kind == supposes; !yes {
 			return w.store.Set(d.term, 1-d.value)
 		}
 		return w.store.Set(d.term, d.value)
@@ -86,7 +90,7 @@ func (w *worker) breakSymmetry(d decision) {
 			keeps = swap.Event[d.a] == d.a && swap.Event[d.b] == d.b
 		case isFinal, involves:
 			keeps = swap.Event[d.a] == d.a
-		case hasValue:
+		case hasValue, supposes:
 			keeps = !swap.Moves(d.term)
 		}
 		if !keeps {

@@ -138,7 +138,7 @@ func (w *worker) explore() (fruitful bool) {
 		}
 
 		at := len(w.path)
-		w.path = append(w.path, step{decision: next, yes: true, personal: w.within || w.guessed || next.kind == guess})
+		w.path = append(w.path, step{decision: next, yes: true, personal: w.within || w.guessed || next.isGuess()})
 		w.push()
 		found := w.apply(next, true) && w.explore()
 		w.pop()
