@@ -94,10 +94,20 @@ func (b *builder) coherence(used termSet) (best *order) {
 	return best
 }
 
-// dropChoices keeps only what holds whatever an interpreter chooses.
+// dropChoices keeps only what holds whatever an interpreter chooses, and whatever
+// classes it finds in an execution.
 func (b *builder) dropChoices() {
 	b.orders = nil
-	b.axioms = slices.DeleteFunc(b.axioms, func(c check) bool { return c.of.chosen })
+	usesClass := make(termSet, len(b.terms))
+	for grew := true; grew; { // more than once only for recursion
+		grew = false
+		for _, t := range b.terms {
+			if !usesClass.has(t) && (t.Op == plan.Class || usesClass.has(t.x) || usesClass.has(t.y)) {
+				usesClass[t.ID], grew = true, true
+			}
+		}
+	}
+	b.axioms = slices.DeleteFunc(b.axioms, func(c check) bool { return c.of.chosen || usesClass.has(c.of) })
 	b.shown = slices.DeleteFunc(b.shown, func(s shown) bool { return s.chosen })
 	for i := range b.flags {
 		b.flags[i].of = nil

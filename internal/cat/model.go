@@ -125,6 +125,13 @@ func (m *Model) Plan(graph Graph) (*plan.Plan, error) {
 	return c.plan, c.err
 }
 
+// Interpreted returns the same model, with plans that are all interpreted.
+func (m *Model) Interpreted() *Model {
+	config := m.config
+	config.Interpret = true
+	return &Model{name: m.name, config: config, files: m.files, stdlib: m.stdlib, prelude: m.prelude, bell: m.bell, main: m.main}
+}
+
 func (m *Model) compile(graph Graph) *compilation {
 	if declared := m.files.graph; declared != nil {
 		if declared.Dartagnan {

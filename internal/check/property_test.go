@@ -226,6 +226,8 @@ func (c trial) compare(settings []setting, steps int) (failing setting, differen
 		got, err := s.run(loaded[s.interpret], p)
 		if outcome.IsRefusal(err) { // of an operation that no execution reaches
 			return failing, "", errNoReference
+		} else if _, wrong := errors.AsType[*source.Error](err); wrong { // which shrinking can make it
+			return failing, "", err
 		} else if err != nil {
 			got = err.Error()
 		}

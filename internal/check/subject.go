@@ -36,7 +36,24 @@ func (c *Checker) Unfold(p *program.Program, opts outcome.Options, rounds int) (
 		return nil, err
 	}
 	s := &Subject{Plan: model, Graph: g, checker: c, circuits: circuit.NewCache(model, g), opts: opts}
+	if model.Interpret == nil && !s.hasFixedClasses() {
+		interpreter := *c
+		interpreter.Model = c.Model.Interpreted()
+		return interpreter.Unfold(p, opts, rounds)
+	}
 	return s, s.refusal()
+}
+
+// hasFixedClasses tells whether the plan takes classes of equivalences only. The
+// connected parts of any other relation can fall apart where an event is not executed.
+func (s *Subject) hasFixedClasses() bool {
+	return !slices.ContainsFunc(s.Plan.Nodes, func(n *plan.Node) bool {
+		if n.Op != plan.Class || n.X.Op != plan.Closure {
+			return false
+		}
+		implied := &plan.Node{Op: plan.Difference, Kind: plan.Relation, X: n.X, Y: n.X.X}
+		return s.circuits.Members(&plan.Node{Op: plan.Domain, Kind: plan.Set, X: implied}).Next(0) >= 0
+	})
 }
 
 func usesDependencies(model *plan.Plan) bool {

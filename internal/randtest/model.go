@@ -133,7 +133,7 @@ func (g *modelWriter) definition() string {
 }
 
 func (g *modelWriter) classes() string {
-	return g.pick("classes-loc(M)", "classes-loc(W)", "classes-loc(R)", "classes(po)", "classes(swg)")
+	return g.pick("classes-loc(M)", "classes-loc(W)", "classes-loc(R)", "classes(po)", "classes(int)", "classes(swg)")
 }
 
 func (g *modelWriter) axiom() string {

@@ -115,7 +115,7 @@ func (t *tally) add(x *Execution, run *Run) {
 }
 
 func (t *tally) addFinished(x *Execution, run *Run) {
-	state, positive := with(x.State), false
+	state, positive := with(x.State), true
 	if c := x.Program.Condition; c != nil {
 		positive = c.Prop.Eval(state) != 0
 		if c.Sought().Eval(state) != 0 {
