@@ -141,11 +141,21 @@ func (x *Execution) stored(w int, loaded []int64) int64 {
 // inputs returns the reads that the value of a read is computed from.
 func (x *Execution) inputs(read int) (inputs Set) {
 	source := &x.Events[x.Events[read].Source]
-	source.stores.Walk(func(part *program.Expr) {
-		if part.Op == program.OpReg {
-			inputs.Add(source.first + int(part.Value))
+	var visit func(*program.Expr)
+	visit = func(e *program.Expr) {
+		switch {
+		case e == nil:
+		case e.Op == program.OpReg:
+			inputs.Add(source.first + int(e.Value))
+		case e.Op == program.OpSelect && e.X.Op == program.OpConst && e.X.Value != 0:
+			visit(e.Y)
+		default:
+			visit(e.X)
+			visit(e.Y)
+			visit(e.Z)
 		}
-	})
+	}
+	visit(source.stores)
 	return inputs
 }
 

@@ -283,12 +283,18 @@ func (w *walker) access(p path, e Event, next func(path)) {
 		match, desired := program.Equal(old, p.eval(in.Expected)), p.eval(in.Desired)
 		failure := e
 		failure.Reads, failure.Order = true, in.Failure
-		w.update(p, e, desired, reads(match)).set(in.Old, old).set(in.Succeeded, match).given(match, next)
-		if in.Weak { // it fails whatever it reads, but its result still depends on that
-			match = program.Binary(program.OpBoth, program.Int, match, program.Const(0))
+		w.update(p, e, desired, reads(match)).set(in.Old, old).set(in.Succeeded, decided(1, match)).given(match, next)
+		if p = p.add(failure).set(in.Old, old).set(in.Succeeded, decided(0, match)); in.Weak {
+			next(p)
+		} else {
+			p.given(program.Not(match), next)
 		}
-		p.add(failure).set(in.Old, old).set(in.Succeeded, match).given(program.Not(match), next)
 	}
+}
+
+// decided is a value that the path fixes, and that still has the dependencies of by.
+func decided(value int64, by *program.Expr) *program.Expr {
+	return &program.Expr{Op: program.OpSelect, X: program.Const(1), Y: program.Const(value), Z: by}
 }
 
 // update adds a read-modify-write, as one event or as two. Whether it writes
