@@ -31,6 +31,12 @@ var CUDA = sync.OnceValue(func() *Language {
 		c.barrier(c.operation(program.AcqRel, program.WorkGroup), bothSpaces, program.WorkGroup)
 		return nothing
 	})
+	lang.function("__syncthreads_count", 1, 1, (*call).vote)
+	lang.function("__syncthreads_or", 1, 1, func(c *call) value { return value{typ: types.Int, x: truth(c.vote().x)} })
+	lang.function("__syncthreads_and", 1, 1, func(c *call) value {
+		count := c.vote()
+		return value{typ: types.Int, x: program.Equal(count.x, program.Const(int64(c.Block)))}
+	})
 	lang.function("__syncwarp", 0, 1, (*call).syncWarp)
 	lang.addAtomics(1)
 	lang.addCUDALibrary()
@@ -49,6 +55,24 @@ func (lang *Language) addScopedIntrinsics(suffix string, scope program.Scope) {
 		c.fence(c.operation(program.SeqCst, scope), bothSpaces)
 		return nothing
 	})
+}
+
+// vote lowers a barrier that counts the threads whose argument is true. The votes
+// pass through shared memory between two barriers, which order no more than one does.
+func (c *call) vote() value {
+	if c.litmus() {
+		panic(fail(c.node, "%s is not supported in a litmus test", c.name))
+	}
+	if c.votes.x == nil {
+		c.votes = c.object(c.node, "(votes)", types.ArrayOf(types.Bool, c.Block), program.Local)
+	}
+	access, barrier := c.operation(program.Plain, program.NoScope), c.operation(program.AcqRel, program.WorkGroup)
+	c.store(access, c.votes.at(types.Bool, program.Const(int64(c.item()))), c.args[0])
+	c.barrier(barrier, bothSpaces, program.WorkGroup)
+	count := constant(types.Int, 0)
+	c.eachCell(c.node, c.votes, func(cell value, _ *program.Expr) { count = c.apply(c.node, "+", count, c.load(access, cell)) })
+	c.barrier(barrier, bothSpaces, program.WorkGroup)
+	return count
 }
 
 func (c *call) syncWarp() value {

@@ -44,7 +44,8 @@ type launch struct {
 
 	objectTypes map[*program.Object]*types.Type
 	statics     map[staticKey]entity
-	dynamic     value
+	dynamic     value            // extern __shared__
+	votes       value            // of __syncthreads_count and its kin
 	pointees    map[string]value // of the kernel's parameters
 
 	sites     map[siteKey]string
@@ -122,7 +123,7 @@ func (u *unit) chooseKernel() kernel {
 	var names []string
 	var chosen []kernel
 	for _, k := range u.kernels {
-		if names = append(names, k.name); u.Launch.Kernel == "" || u.Launch.Kernel == k.name {
+		if names = append(names, k.name); u.Kernel == "" || u.Kernel == k.name {
 			chosen = append(chosen, k)
 		}
 	}
@@ -133,7 +134,7 @@ func (u *unit) chooseKernel() kernel {
 	case len(names) == 0:
 		panic(source.Errorf(start, "the file has no kernel function"))
 	case len(chosen) == 0:
-		panic(source.Errorf(start, "the file has no kernel %s", u.Launch.Kernel).WithHint("it has %s", strings.Join(names, ", ")))
+		panic(source.Errorf(start, "the file has no kernel %s", u.Kernel).WithHint("it has %s", strings.Join(names, ", ")))
 	case len(chosen) > 1:
 		panic(source.Errorf(start, "the file has several kernels: %s", strings.Join(names, ", ")).
 			WithHint("choose one with --kernel NAME, or // lakmus: kernel NAME"))

@@ -88,10 +88,7 @@ func (lang *Language) addCooperativeGroups() {
 		lang.types[name[0]] = t
 		lang.function(name[1], 0, 0, func(*call) value { return constant(t, 0) })
 	}
-	lang.function("sync", 1, 1, func(c *call) value {
-		c.barrier(c.operation(program.AcqRel, c.groupAt(0)), bothSpaces, c.groupAt(0))
-		return nothing
-	})
+	lang.function("sync", 1, 1, (*call).syncGroup)
 	lang.functions["group.sync"] = lang.functions["sync"]
 	for name, index := range map[string][2]func(*lowerer) int{
 		"thread_rank": {(*lowerer).item, (*lowerer).globalItem},
@@ -105,6 +102,20 @@ func (lang *Language) addCooperativeGroups() {
 			return constant(types.Ulong, int64(index[1](c.lowerer)))
 		})
 	}
+}
+
+// syncGroup lowers a group's barrier. PTX has no barrier that orders memory
+// beyond a block, so that of the grid stands between two fences.
+func (c *call) syncGroup() value {
+	group := c.groupAt(0)
+	if group == program.Device {
+		c.fence(c.operation(program.Release, group), bothSpaces)
+	}
+	c.barrier(c.operation(program.AcqRel, program.WorkGroup), bothSpaces, group)
+	if group == program.Device {
+		c.fence(c.operation(program.Acquire, group), bothSpaces)
+	}
+	return nothing
 }
 
 func (c *call) groupAt(i int) program.Scope {

@@ -30,6 +30,42 @@ func (lang *Language) addCommonLibrary() {
 	}
 }
 
+// addBitCount adds a function that counts the set bits of what mask makes of its argument.
+// A nil type is that of the argument.
+func (lang *Language) addBitCount(name string, t *types.Type, mask func(c *call, x value, bits uint8) value) {
+	lang.function(name, 1, 1, func(c *call) value {
+		x := c.args[0]
+		if t != nil {
+			x = c.convert(c.node, x, t)
+		}
+		if !x.typ.IsInteger() {
+			panic(fail(c.node, "%s needs an integer, not %s", c.name, x.typ))
+		}
+		bits, count := x.typ.Bits, constant(types.Int, 0)
+		x = c.pin(c.node, mask(c, c.pin(c.node, x), bits))
+		for i := range int64(bits) {
+			count = c.apply(c.node, "+", count, c.apply(c.node, "&", c.apply(c.node, ">>", x, constant(types.Int, i)), constant(types.Int, 1)))
+		}
+		return c.convert(c.node, count, types.Int)
+	})
+}
+
+func setBits(_ *call, x value, _ uint8) value { return x }
+
+// leadingZeros returns the bits above the highest set one.
+func leadingZeros(c *call, x value, bits uint8) value {
+	for shift := int64(1); shift < int64(bits); shift *= 2 {
+		x = c.pin(c.node, c.apply(c.node, "|", x, c.apply(c.node, ">>", x, constant(types.Int, shift))))
+	}
+	return c.apply(c.node, "^", x, constant(types.Int, -1))
+}
+
+// upToFirstSet returns the bits up to the lowest set one, and none of 0.
+func upToFirstSet(c *call, x value, _ uint8) value {
+	mask := c.apply(c.node, "^", x, c.apply(c.node, "-", x, constant(types.Int, 1)))
+	return value{typ: mask.typ, x: program.Select(x.x, mask.x, zero)}
+}
+
 func ignore(*call) value { return nothing }
 
 // addInexact adds a function whose result is computed in floating point.
@@ -89,6 +125,8 @@ func (lang *Language) addOpenCLLibrary() {
 	lang.addIndex("get_max_sub_group_size", types.Uint, 0, 0, func(*lowerer) int { return warpSize })
 	lang.addIndex("get_sub_group_id", types.Uint, 0, 0, func(l *lowerer) int { return l.item() / warpSize })
 	lang.addIndex("get_num_sub_groups", types.Uint, 0, 0, func(l *lowerer) int { return (l.Block + warpSize - 1) / warpSize })
+	lang.addBitCount("popcount", nil, setBits)
+	lang.addBitCount("clz", nil, leadingZeros)
 	lang.addInexact("mad", types.Float)
 }
 
@@ -139,6 +177,11 @@ func (lang *Language) addCUDALibrary() {
 	lang.addCooperativeGroups()
 	lang.constants["warpSize"] = constant(types.Int, warpSize)
 	lang.addIndex("__lane_id", types.Uint, 0, 0, (*lowerer).lane)
+	for suffix, t := range map[string]*types.Type{"": types.Uint, "ll": types.Ulong} {
+		lang.addBitCount("__popc"+suffix, t, setBits)
+		lang.addBitCount("__clz"+suffix, t, leadingZeros)
+		lang.addBitCount("__ffs"+suffix, t, upToFirstSet)
+	}
 	lang.function("__nanosleep", 1, 1, ignore)
 	lang.function("__builtin_amdgcn_s_sleep", 1, 1, ignore)
 	lang.function("__trap", 0, 0, func(c *call) value {

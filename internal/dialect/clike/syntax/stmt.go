@@ -108,22 +108,36 @@ func (p *parser) parenthesised() Expr {
 	return x
 }
 
-// if = "if" ["constexpr"] "(" [declaration] expr ")" statement ["else" statement]
+// if = "if" ["constexpr"] "(" (specifiers variable [";" expr] | expr) ")" statement ["else" statement]
 func (p *parser) ifStatement() Stmt {
 	start, s := p.pos, &If{}
 	p.next()
 	p.accept("constexpr")
 	p.expect("(")
 	if p.cpp && p.atDeclaration() {
-		s.Init = p.simpleStatement()
+		s.Init, s.Cond = p.declarationInCondition()
 	}
-	s.Cond = p.expr()
+	if s.Cond == nil {
+		s.Cond = p.expr()
+	}
 	p.expect(")")
 	if s.Then = p.statement(); p.accept("else") {
 		s.Else = p.statement()
 	}
 	s.At = p.from(start)
 	return s
+}
+
+// declarationInCondition parses the variable of an if. Unless a semicolon follows, it is also the condition.
+func (p *parser) declarationInCondition() (Stmt, Expr) {
+	start, in := p.pos, context{local: true}
+	base, specifiers, _ := p.specifiers(in)
+	v := p.variable(base, specifiers, in)
+	d := &Declaration{p.from(start), []Decl{v}}
+	if p.accept(";") {
+		return d, nil
+	}
+	return d, &Name{At: v.At, Text: v.Name}
 }
 
 // loop = ("while" "(" expr ")" | "for" "(" simple-statement [expr] ";" [expr] ")") statement

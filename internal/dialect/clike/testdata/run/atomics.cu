@@ -20,6 +20,7 @@ __global__ void atomics(int* cells, float* sums, void* workspace) {
     tile[block.thread_rank()] = threadIdx.x + 1;
     block.sync();
     assert(tile[0] + tile[1] == 3);
+    assert(__syncthreads_count(tile[0]) == 2 && __syncthreads_or(threadIdx.x) && !__syncthreads_and(threadIdx.x));
 
     int old = *(volatile int*)cells, assumed;
     do {

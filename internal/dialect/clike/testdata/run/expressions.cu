@@ -22,6 +22,8 @@ extern "C" __global__ void __launch_bounds__(32) expressions(const int* __restri
     assert(Blue == 6 && Colour::Green == 5 && static_cast<int>(Status::Full) == 255);
     assert(kSize == 4 && factorial(5) == 120 && n == 7 && int(b) == 3 && bool(b) == true);
     assert(min(a, b) == -5 && max(a, b) == 3 && abs(a) == 5);
+    assert(__popc(a) == 31 && __clz(b) == 30 && __clzll(none) == 64 && __ffs(b * 4) == 3 && __ffs(none) == 0);
+    if (int sum = a + b) assert(sum == -2); else __trap();
     int c = a++;
     assert(c == -5 && a == -4 && ++a == -3 && (a += 10) == 7 && (a <<= 1) == 14);
     unsigned char wraps = 255;
