@@ -78,12 +78,12 @@ func ReadOutputs(name string, from io.Reader) ([]*Output, error) {
 
 func (r *outputReader) line(text string) (err error) {
 	key, rest, _ := strings.Cut(text, " ")
-	switch {
-	case key == magic:
+	switch key {
+	case magic:
 		return r.header(strings.Fields(rest))
-	case key == "asm":
+	case "asm":
 		r.assembly.WriteString(rest + "\n")
-	case key == "sass":
+	case "sass":
 		r.sass.WriteString(rest + "\n")
 	}
 	if len(r.outputs) == 0 || r.outputs[len(r.outputs)-1].ending != "" {

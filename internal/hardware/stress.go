@@ -15,17 +15,17 @@ type knob struct {
 	limit   int
 }
 
-// The limits of stride and stressers are LK_MAX_STRIDE and LK_MAX_STRESSERS.
+// The limits of stride and stressors are LK_MAX_STRIDE and LK_MAX_STRESSORS.
 var knobs = [...]knob{
 	{"barrier", [...]int{1, 4, 16, 64}, 0, 8192},
 	{"shuffle", [...]int{0, 1, 1, 1}, 0, 1},
 	{"spread", [...]int{0, 1, 1, 1}, 1, 1},
 	{"stride", [...]int{8, 64, 128, 256}, 8, 256},
 	{"conflicts", [...]int{0, 25, 50, 100}, 0, 100},
-	{"stressers", [...]int{0, 1, 4, 16}, 0, 16},
+	{"stressors", [...]int{0, 1, 4, 16}, 0, 16},
 	{"prestress", [...]int{0, 1, 2, 8}, 0, 1024},
 	{"pattern", [...]int{0, 1, 2, 3}, 0, 3},
-	{"delay", [...]int{0, 0, 32, 512}, 0, 65535},
+	{"delay", [...]int{0, 0, 32, 128}, 0, 65535},
 }
 
 // Stress fixes some of the settings that make weak outcomes appear. The others are

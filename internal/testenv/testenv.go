@@ -28,3 +28,12 @@ func Slow(t testing.TB) {
 		t.Skip("this test is slow; CI=true runs it")
 	}
 }
+
+// Lack skips a test for want of something that is no program. In CI it fails the test.
+func Lack(t testing.TB, reason string) {
+	t.Helper()
+	if inCI() {
+		t.Fatal(reason)
+	}
+	t.Skip(reason)
+}

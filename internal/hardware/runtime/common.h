@@ -19,7 +19,7 @@ struct lk_plan {
 };
 
 // What the host tells each thread of a GPU launch.
-enum { LK_IDLE = LK_THREADS, LK_STRESSER };
+enum { LK_IDLE = LK_THREADS, LK_STRESSOR };
 enum { LK_MAX_LANES = 32, LK_LOCAL_BYTES = 16384 };
 struct lk_role {
   lk_u32 thread, slot, lane, local_offset;

@@ -1,4 +1,4 @@
-// The CPU: a pinned thread for each of the test's, and stressers on spare cores.
+// The CPU: a pinned thread for each of the test's, and stressors on spare cores.
 #include <pthread.h>
 #include <sched.h>
 #include <sys/utsname.h>
@@ -117,7 +117,7 @@ static void *lk_work(void *argument) {
     lk_u32 random = plan.seed + number * 0x9E3779B9u;
     if (number < LK_THREADS)
       lk_run_instances(number, &plan, &random);
-    else if (number - LK_THREADS < plan.knob[LK_STRESSERS])
+    else if (number - LK_THREADS < plan.knob[LK_STRESSORS])
       while (LK_PEEK(lk_workers[0].reached) != ~0u)
         lk_stress(lk_scratch, plan.knob[LK_PATTERN], 256, &random);
 

@@ -3,7 +3,7 @@
 
 // The kernel's arguments, in order.
 enum { LK_PLAN, LK_ROLES, LK_PLACES, LK_MEMORY, LK_ARRIVALS, LK_SCRATCH, LK_OUT, LK_BUFFERS };
-enum { LK_MAX_TEAMS = 256, LK_MAX_STRESSERS = 16 };
+enum { LK_MAX_TEAMS = 256, LK_MAX_STRESSORS = 16 };
 
 // OpenCL and CUDA each have these four.
 static void lk_create(int buffer, size_t bytes);
@@ -62,8 +62,8 @@ static void lk_cast(struct lk_role *roles, lk_u32 team, lk_u32 group) {
   lk_arrange(warps, lk_shape.warps);
   lk_arrange(lanes, lk_shape.lanes);
   lk_arrange(seats, LK_WARP_THREADS);
-  for (lk_u32 i = 0; lk_shape.warps > LK_WARPS && lk_plan.knob[LK_STRESSERS] && i < lk_shape.warp_size; i++)
-    roles[warps[LK_WARPS] * lk_shape.warp_size + i].thread = LK_STRESSER;
+  for (lk_u32 i = 0; lk_shape.warps > LK_WARPS && lk_plan.knob[LK_STRESSORS] && i < lk_shape.warp_size; i++)
+    roles[warps[LK_WARPS] * lk_shape.warp_size + i].thread = LK_STRESSOR;
   for (lk_u32 lane = 0; lane < lk_shape.lanes; lane++) {
     struct lk_role role = {0, team * lk_shape.lanes + lanes[lane], lane,
                            lane * lk_shape.local_row + lk_skew(lane, lk_shape.local_row)};
@@ -78,10 +78,10 @@ static void lk_cast(struct lk_role *roles, lk_u32 team, lk_u32 group) {
 static void lk_launch(void) {
   static lk_u32 order[2 * LK_MAX_TEAMS * LK_GROUPS];
   lk_u32 size = lk_shape.warps * lk_shape.warp_size, testing = lk_shape.teams * LK_GROUPS;
-  lk_u32 stressing = (lk_shape.spare_groups * lk_plan.knob[LK_STRESSERS] + LK_MAX_STRESSERS - 1) / LK_MAX_STRESSERS;
+  lk_u32 stressing = (lk_shape.spare_groups * lk_plan.knob[LK_STRESSORS] + LK_MAX_STRESSORS - 1) / LK_MAX_STRESSORS;
   lk_arrange(order, testing + stressing);
   for (lk_u32 g = 0; g < testing + stressing; g++) {
-    struct lk_role *roles = lk_roles + order[g] * size, extra = {g < testing ? LK_IDLE : LK_STRESSER, 0, 0, 0};
+    struct lk_role *roles = lk_roles + order[g] * size, extra = {g < testing ? LK_IDLE : LK_STRESSOR, 0, 0, 0};
     for (lk_u32 i = 0; i < size; i++)
       roles[i] = extra;
     if (g < testing)

@@ -65,7 +65,7 @@ LK_KERNEL void lakmus(LK_GLOBAL const struct lk_plan *given, LK_GLOBAL const str
       lk_reset_local(&in);
     lk_sync_local();
 #endif
-    if (role.thread == LK_STRESSER)
+    if (role.thread == LK_STRESSOR)
       lk_stress(scratch, plan.knob[LK_PATTERN], 32, &random);
     if (active && lk_meets(&plan, first / plan.slots))
       lk_meet(arrivals + in.index, plan.quorum, &patience);
