@@ -64,6 +64,7 @@ func (l *lowerer) barrier(op operation, spaces program.Space, group program.Scop
 		barrier.Label = l.site(op.at)
 	}
 	l.emit(barrier)
+	l.calls++ // like a function's body, it does not interleave with other operands
 }
 
 // result returns the value of a register into which a place was read.
