@@ -256,6 +256,10 @@ func (e *evaluator) check(stmt *syntax.Check, s *scope, f frame) bool {
 		if holds && !isAxiom {
 			e.execution.flags = append(e.execution.flags, c.Name)
 		}
+		if observer, ok := e.execution.Execution.(plan.Observer); ok && holds != isAxiom {
+			axiom := c.Axiom
+			observer.Observe(&axiom, !isAxiom, c.of.Kind, c.of.bits)
+		}
 		return holds || !isAxiom
 	}
 	// For a class that the execution lacks, an axiom must hold and a flag must not.

@@ -27,6 +27,7 @@ import (
 func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
 		checkCommand(a),
+		explainCommand(a),
 		runCommand(a),
 		modelsCommand(a),
 		mergeCommand(a),

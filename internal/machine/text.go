@@ -19,12 +19,17 @@ func (r *Run) Text() string {
 	case !r.Found:
 		return fmt.Sprintf("No run of %s on %s reaches the outcome, and none goes wrong.\n", r.Program.Name, r.Machine)
 	}
+	return fmt.Sprintf("%s %s on %s. %s", r.Program.Name, r.ending(), r.Machine, r.Listing())
+}
+
+// Listing is the text of a run that was found, without the sentence that says where it leads.
+func (r *Run) Listing() string {
 	var b strings.Builder
 	article := "A run"
 	if r.Shortest {
 		article = "A shortest run"
 	}
-	fmt.Fprintf(&b, "%s %s on %s. %s has %s.\n\n", r.Program.Name, r.ending(), r.Machine, article, count(len(r.Steps), "step"))
+	fmt.Fprintf(&b, "%s has %s.\n\n", article, count(len(r.Steps), "step"))
 	b.WriteString("     At the start\n")
 	writeChanges(&b, r.Start)
 	for i, step := range r.Steps {

@@ -67,7 +67,7 @@ func New(model string, p *program.Program, result *outcome.Result) *Record {
 	r := &Record{File: p.File.Name, Test: p.Name, Model: model, Result: *result, Asserts: hasAssert(p)}
 	r.Result.Warnings = nil
 	if p.Kernel {
-		r.Launch = launchOf(p)
+		r.Launch = LaunchOf(p)
 	}
 	for i, o := range p.Observed {
 		if !o.Hidden {
@@ -110,7 +110,8 @@ func hasAssert(p *program.Program) bool {
 	return false
 }
 
-func launchOf(p *program.Program) *Launch {
+// LaunchOf returns the size of a kernel's launch.
+func LaunchOf(p *program.Program) *Launch {
 	groups := map[program.Place]bool{}
 	for _, thread := range p.Threads {
 		groups[thread.Place.Instance(program.WorkGroup)] = true

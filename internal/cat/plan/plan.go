@@ -151,6 +151,12 @@ type Execution interface {
 	Err() error
 }
 
+// An Observer is an Execution that wants to hear of each axiom that fails and each
+// flag that is raised, with the set or relation that was tested.
+type Observer interface {
+	Observe(axiom *Axiom, isFlag bool, kind Kind, tested []uint64)
+}
+
 // A Run is one consistent way through the choices of an interpreted model.
 type Run struct {
 	Coherence relation.Matrix // nil if the model has none

@@ -1,0 +1,220 @@
+// Package explain says why a model answers as it does: with an execution that
+// shows an outcome, a race with its nearest miss, or the cycles that forbid.
+//
+// It knows no model. It evaluates the model's plan on one execution (world.go) and
+// derives pairs from base edges (proof.go, breach.go). For a forbidden outcome it
+// searches under fewer axioms (forbidden.go) and deduces the orders (forced.go).
+// For a race (race.go) it tries the execution with other attributes (amend.go).
+package explain
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/lakmus-project/lakmus/internal/check"
+	"github.com/lakmus-project/lakmus/internal/machine"
+	"github.com/lakmus-project/lakmus/internal/outcome"
+	"github.com/lakmus-project/lakmus/internal/program"
+	"github.com/lakmus-project/lakmus/internal/search"
+)
+
+// Options say what to explain. Of the embedded ones, Termination, Unroll, Workers
+// and Steps count.
+type Options struct {
+	outcome.Options
+	// Outcome, if not nil, is a proposition on final states. It is explained in place
+	// of all else, even if the program races.
+	Outcome *program.Expr
+	// FaultsOnly leaves the Kind empty rather than explain an outcome.
+	FaultsOnly bool
+	// Relatives are models to try where a race is down to the model, not the program.
+	Relatives func() []check.Model
+}
+
+// State returns the proposition that a final state is the given one.
+func State(p *program.Program, state outcome.State) *program.Expr {
+	all := program.Const(1)
+	for i, o := range p.Observed {
+		if !o.Hidden {
+			all = program.Binary(program.OpBoth, program.Int, all, program.Equal(program.Get(program.Reg(i)), program.Const(state[i])))
+		}
+	}
+	return all
+}
+
+// Explain explains the first of these that p has: a race, a failed assertion,
+// another flag, a stuck thread if asked for, and else its condition. The model is a
+// *check.Checker or a *machine.Machine. If ctx ends, the explanation is incomplete.
+func Explain(ctx context.Context, model check.Model, p *program.Program, opts Options) (*Explanation, error) {
+	opts.Shard = outcome.Shard{}
+	switch m := model.(type) {
+	case *check.Checker:
+		return axiomatic(ctx, m, p, opts)
+	case *machine.Machine:
+		return operational(ctx, m, p, opts)
+	}
+	return nil, fmt.Errorf("%s cannot explain its answers", model.Name())
+}
+
+// An inquiry is the search for one explanation in one unfolding of the program.
+type inquiry struct {
+	*check.Subject
+	*Explanation
+	opts Options
+	// patience is how long a search may take that only makes the explanation better.
+	patience time.Duration
+}
+
+// minPatience is far more than a litmus test needs, so its explanation is always the same.
+const minPatience = 3 * time.Second
+
+func axiomatic(ctx context.Context, model *check.Checker, p *program.Program, opts Options) (*Explanation, error) {
+	var last *inquiry
+	start := time.Now()
+	// What an unfolding shows stands, but a deeper one may show something that goes before it.
+	best := &Explanation{Program: p, Model: model.Name(), Asked: opts.Outcome}
+	incomplete, err := model.Deepen(ctx, p, opts.Options, func(s *check.Subject) (bool, error) {
+		last = &inquiry{s, &Explanation{Program: p, Model: model.Name(), Asked: opts.Outcome}, opts, minPatience}
+		enough, err := last.look(ctx)
+		if last.Kind != "" {
+			best = last.Explanation
+		}
+		return enough, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	if best.Incomplete = incomplete; incomplete != "" && ctx.Err() != nil {
+		best.Incomplete = context.Cause(ctx).Error()
+	}
+	if incomplete == "" && !opts.FaultsOnly {
+		last.Explanation, last.patience = best, max(minPatience, 2*time.Since(start))
+		if best.Kind == "" {
+			last.forbidden(ctx)
+		}
+		if opts.Outcome == nil && best.Flag == "" && best.Kind != Stuck {
+			last.raceFreedom(ctx)
+		}
+	}
+	best.Headline = best.headline()
+	return best, nil
+}
+
+// look finds the execution to show, if there is one, and tells whether no deeper
+// unfolding can have one that goes before it.
+func (q *inquiry) look(ctx context.Context) (enough bool, err error) {
+	if q.opts.Outcome != nil {
+		return q.show(ctx, Witness, func(s *check.Subject) (*search.Execution, error) {
+			return s.Find(ctx, s.Finishing(s.Graph.Prop(q.opts.Outcome)))
+		})
+	}
+	names := q.FlagNames()
+	for _, name := range names {
+		if outcome.IsRace(name) {
+			if found, err := q.flag(ctx, Racy, name); found || err != nil {
+				return found, err
+			}
+		}
+	}
+	if q.Assertion, err = q.show(ctx, Witness, func(s *check.Subject) (*search.Execution, error) { return s.FailedAssertion(ctx) }); q.Assertion || err != nil {
+		return false, err
+	}
+	for _, name := range slices.DeleteFunc(names, outcome.IsRace) {
+		if found, err := q.flag(ctx, Witness, name); found || err != nil {
+			return false, err
+		}
+	}
+	if q.opts.Termination {
+		if found, err := q.show(ctx, Stuck, func(s *check.Subject) (*search.Execution, error) { return s.Stuck(ctx) }); found || err != nil {
+			return false, err
+		}
+	}
+	if q.opts.FaultsOnly || q.Program.Condition == nil && hasAssertion(q.Program) {
+		return false, nil
+	}
+	_, err = q.show(ctx, Witness, func(s *check.Subject) (*search.Execution, error) {
+		return s.Find(ctx, s.Finishing(s.Graph.Prop(q.sought())))
+	})
+	return false, err
+}
+
+// sought returns the outcome in question, or nil if any will do.
+func (q *inquiry) sought() *program.Expr {
+	if q.opts.Outcome == nil && q.Program.Condition != nil {
+		return q.Program.Condition.Sought()
+	}
+	return q.opts.Outcome
+}
+
+func hasAssertion(p *program.Program) bool {
+	for _, thread := range p.Threads {
+		if slices.ContainsFunc(thread.Code, func(in program.Instr) bool { _, ok := in.(*program.Assert); return ok }) {
+			return true
+		}
+	}
+	return false
+}
+
+// repeatable lets all workers find out whether there is an execution. One alone then
+// finds the one to show, which is the same on every run.
+func (q *inquiry) repeatable(ctx context.Context, find func(*check.Subject) (*search.Execution, error)) (*search.Execution, error) {
+	x, err := find(q.Subject)
+	if x == nil || q.opts.Workers <= 1 {
+		return x, err
+	}
+	if same, _ := find(q.Alone()); same != nil || ctx.Err() == nil {
+		return same, nil
+	}
+	return x, nil
+}
+
+func (q *inquiry) show(ctx context.Context, kind Kind, find func(*check.Subject) (*search.Execution, error)) (bool, error) {
+	x, err := q.repeatable(ctx, find)
+	if x != nil {
+		q.Kind, q.Execution = kind, describe(q.Plan, x)
+	}
+	return x != nil, err
+}
+
+var errImpatient = errors.New("the search took too long")
+
+// try runs a search that the explanation can do without. Unless sure, there may be
+// an execution although it returns none.
+func (q *inquiry) try(ctx context.Context, query search.Query) (x *search.Execution, sure bool) {
+	ctx, cancel := context.WithTimeoutCause(ctx, q.patience, errImpatient)
+	defer cancel()
+	query.Workers = 1
+	x, err := q.Find(ctx, query)
+	if errors.Is(err, errImpatient) {
+		q.patience /= 2 // so that all such searches together are bounded too
+	}
+	return x, err == nil
+}
+
+func operational(ctx context.Context, m *machine.Machine, p *program.Program, opts Options) (*Explanation, error) {
+	asked := *p
+	switch {
+	case opts.Outcome != nil:
+		asked.Condition = &program.Condition{Prop: opts.Outcome}
+	case opts.FaultsOnly:
+		asked.Condition = nil
+	}
+	run, err := m.Explain(ctx, &asked, opts.Options)
+	if err != nil {
+		return nil, err
+	}
+	e := &Explanation{Program: p, Model: m.Name(), Asked: opts.Outcome, Run: run, Incomplete: run.Incomplete, Flag: run.Flag}
+	switch {
+	case run.Found && run.Goal == machine.Stuck:
+		e.Kind = Stuck
+	case run.Found:
+		e.Kind, e.Assertion = Witness, run.Goal == machine.Failure && run.Flag == ""
+	case run.Incomplete == "" && !opts.FaultsOnly:
+		e.Kind = Forbidden
+	}
+	e.Headline = e.headline()
+	return e, nil
+}

@@ -1,0 +1,241 @@
+package explain
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lakmus-project/lakmus/internal/cat/plan"
+	"github.com/lakmus-project/lakmus/internal/event"
+	"github.com/lakmus-project/lakmus/internal/search"
+)
+
+const (
+	maxReasons    = 4  // beyond one for each axiom
+	maxCandidates = 24 // for each axiom, counting those that repeat a reason
+)
+
+// A refutation finds out why no consistent execution meets a query.
+type refutation struct {
+	*inquiry
+	query search.Query
+	// excluded rules out the candidates that the reasons so far account for.
+	excluded []*plan.Axiom
+	given    map[string]bool
+}
+
+// forbidden explains that the outcome, or else a failed assertion, is impossible.
+func (q *inquiry) forbidden(ctx context.Context) {
+	q.Kind, q.Axioms = Forbidden, []string{}
+	g := q.Graph
+	r := &refutation{inquiry: q, query: q.Finishing(g.Prop(q.sought())), given: map[string]bool{}}
+	if q.Assertion = q.sought() == nil && hasAssertion(q.Program); q.Assertion {
+		r.query = q.Counting(g.Stopped(event.AssertFailed))
+	}
+	if x, sure := q.try(ctx, q.Finishing()); x == nil && sure {
+		q.Notes = append(q.Notes, q.whyUnfinished(ctx))
+	}
+	if r.rulesOut(ctx, nil) {
+		if q.Notes == nil {
+			q.note("No axiom is needed for that: whichever writes the reads take their values from, the program cannot compute this.")
+		}
+		return
+	}
+	if q.Plan.Interpret != nil && !r.rulesOut(ctx, q.Plan.Axioms) {
+		r.interpreted(ctx)
+		return
+	}
+	core, others := r.cores(ctx)
+	for _, axiom := range core {
+		r.findReasons(ctx, core, axiom)
+	}
+	q.Axioms = names(slices.Concat(core, others))
+	q.note("Every candidate execution that would show it breaks %s.", axiomList(names(core), "or"))
+	if also := q.Axioms[len(names(core)):]; len(also) > 0 {
+		q.note("Each also breaks %s.", axiomList(also, "and"))
+	}
+}
+
+func (e *Explanation) note(format string, args ...any) {
+	e.Notes = append(e.Notes, fmt.Sprintf(format, args...))
+}
+
+func (q *inquiry) whyUnfinished(ctx context.Context) string {
+	if x, _ := q.try(ctx, q.Query(q.Graph.Completed()...)); x != nil {
+		return "No consistent execution passes the filter."
+	}
+	if x, _ := q.try(ctx, q.Counting()); x != nil {
+		if stops := describe(q.Plan, x).Stops; stops != nil {
+			return "The threads cannot all finish. In one execution, " + stops[0].String() + "."
+		}
+	}
+	return "The program has no consistent execution that finishes."
+}
+
+func names(axioms []*plan.Axiom) []string {
+	list := []string{}
+	for _, axiom := range axioms {
+		if !slices.Contains(list, axiom.Name) {
+			list = append(list, axiom.Name)
+		}
+	}
+	return list
+}
+
+// under searches with only some axioms.
+func (r *refutation) under(ctx context.Context, axioms ...[]*plan.Axiom) (*search.Execution, bool) {
+	model, query := *r.Plan, r.query
+	model.Axioms, model.Interpret, query.Plan = slices.Concat(axioms...), nil, &model
+	// Symmetry looks at the model's nodes, which lack those of the axioms made here.
+	query.Techniques.NoSymmetry = query.Techniques.NoSymmetry || r.excluded != nil
+	return r.try(ctx, query)
+}
+
+func (r *refutation) rulesOut(ctx context.Context, axioms []*plan.Axiom) bool {
+	x, sure := r.under(ctx, axioms)
+	return x == nil && sure
+}
+
+// cores returns axioms that together rule the outcome out, and no fewer of them do.
+// It also returns the others that do so alone.
+func (r *refutation) cores(ctx context.Context) (core, others []*plan.Axiom) {
+	for _, axiom := range r.Plan.Axioms {
+		if r.rulesOut(ctx, []*plan.Axiom{axiom}) {
+			others = append(others, axiom)
+		}
+	}
+	if others != nil {
+		return others[:1], others[1:]
+	}
+	return minimise(r.Plan.Axioms, func(some []*plan.Axiom) bool { return r.rulesOut(ctx, some) }), nil
+}
+
+// findReasons goes through the candidates that break one axiom of a core and no other.
+func (r *refutation) findReasons(ctx context.Context, core []*plan.Axiom, broken *plan.Axiom) {
+	for tried := 0; ; tried++ {
+		x, sure := r.innocent(ctx, core, broken)
+		if x == nil || tried == maxCandidates || tried > 0 && len(r.Reasons) >= maxReasons {
+			r.MoreReasons = r.MoreReasons || x != nil || !sure
+			return
+		}
+		w := newWorld(r.Plan, x, describe(r.Plan, x))
+		reason := r.reasonIn(ctx, w, core)
+		r.excluded = append(r.excluded, exclusion(w, reason))
+		r.add(reason)
+	}
+}
+
+// add keeps a reason unless another says the same of the same lines.
+func (r *refutation) add(reason *Reason) {
+	parts := []string{reason.Axiom}
+	for _, step := range Flatten(reason.Path) {
+		parts = append(parts, fmt.Sprint(step.From.At().Start, step.Relation, step.To.At().Start))
+	}
+	if reason.Event != nil {
+		parts = append(parts, fmt.Sprint(reason.Event.At().Start))
+	}
+	slices.Sort(parts)
+	if key := strings.Join(slices.Compact(parts), " "); !r.given[key] {
+		r.given[key], r.Reasons = true, append(r.Reasons, reason)
+	}
+}
+
+// innocent finds a candidate that keeps the rest of a core and as many other axioms
+// as it can, so that what it breaks is the real reason.
+func (r *refutation) innocent(ctx context.Context, core []*plan.Axiom, broken *plan.Axiom) (*search.Execution, bool) {
+	kept := slices.DeleteFunc(slices.Clone(core), func(a *plan.Axiom) bool { return a == broken })
+	x, sure := r.under(ctx, kept, r.excluded)
+	if x == nil {
+		return nil, sure
+	}
+	// Whatever the model, a read from the future makes a poor example.
+	causal := &plan.Axiom{Test: plan.Acyclic, Of: binary(plan.Union, base("po", plan.Relation), base(event.ReadsFrom, plan.Relation))}
+	wishes := append(slices.DeleteFunc(slices.Clone(r.Plan.Axioms), func(a *plan.Axiom) bool { return slices.Contains(core, a) }), causal)
+	if best, _ := r.under(ctx, kept, wishes, r.excluded); best != nil {
+		return best, true
+	}
+	for _, wish := range wishes {
+		if better, _ := r.under(ctx, kept, []*plan.Axiom{wish}, r.excluded); better != nil {
+			x, kept = better, append(kept, wish)
+		}
+	}
+	return x, true
+}
+
+func (r *refutation) reasonIn(ctx context.Context, w *world, core []*plan.Axiom) *Reason {
+	rules := w.rules(core...)
+	ctx, cancel := context.WithTimeout(ctx, r.patience)
+	defer cancel()
+	if reason := deduce(ctx, w, rules); reason != nil {
+		reason.Execution, w.shown.Orders = w.shown, nil // the reason holds for all of them
+		return reason
+	}
+	for _, o := range w.orders {
+		w.decide(o)
+	}
+	w.update()
+	reason := &Reason{Execution: w.shown, Breach: w.breach(w.firstFailure(rules))}
+	for _, e := range leaves(slices.Concat(reason.Path, slices.Concat(reason.Beside...))) {
+		if e.Chosen && e.From.Thread != nil && !e.To.Final {
+			reason.Assumed = append(reason.Assumed, e)
+		}
+	}
+	return reason
+}
+
+// leaves returns the edges of a path that have no steps, each in its own direction.
+func leaves(path []Edge) (all []Edge) {
+	for _, e := range path {
+		switch {
+		case e.Steps != nil:
+			all = append(all, leaves(e.Steps)...)
+		case e.Inverse:
+			all = append(all, reversed([]Edge{e})...)
+		default:
+			all = append(all, e)
+		}
+	}
+	return all
+}
+
+// exclusion returns an axiom that fails where all that a reason relies on is so.
+func exclusion(w *world, reason *Reason) *plan.Axiom {
+	only := func(e int) *plan.Node { return base(w.found.Graph.Singleton(e), plan.Set) }
+	all := &plan.Node{Op: plan.Universe, Kind: plan.Set}
+	need := func(n *plan.Node) {
+		all = binary(plan.Intersection, all, &plan.Node{Op: plan.Nonempty, Kind: plan.Set, X: n})
+	}
+	needPair := func(of *plan.Node, a, b *Event) {
+		need(binary(plan.Intersection, of, &plan.Node{Op: plan.Product, Kind: plan.Relation, X: only(a.id), Y: only(b.id)}))
+	}
+	paths := slices.Concat(reason.Path, slices.Concat(reason.Beside...))
+	for _, f := range reason.Forced {
+		paths = slices.Concat(paths, f.Otherwise.Path, slices.Concat(f.Otherwise.Beside...))
+	}
+	for _, e := range leaves(paths) {
+		if e.Relation == event.ReadsFrom {
+			needPair(base(event.ReadsFrom, plan.Relation), e.From, e.To)
+		}
+	}
+	for _, e := range reason.Events() {
+		if need(only(e.id)); e.Final {
+			need(binary(plan.Intersection, only(e.id), base(event.FinalWrites, plan.Set)))
+		}
+	}
+	for _, e := range reason.Assumed {
+		i := slices.IndexFunc(w.orders, func(o *order) bool { return o.Name == e.Relation && w.Has(o.value, e.From.id, e.To.id) })
+		if needPair(w.orders[i].term.Node, e.From, e.To); w.orders[i].class != nil {
+			need(binary(plan.Intersection, w.orders[i].class, only(w.orders[i].members.Next(0))))
+		}
+	}
+	return &plan.Axiom{Of: all}
+}
+
+func base(name string, kind plan.Kind) *plan.Node {
+	return &plan.Node{Op: plan.Base, Kind: kind, Name: name}
+}
+
+func binary(op plan.Op, x, y *plan.Node) *plan.Node {
+	return &plan.Node{Op: op, Kind: x.Kind, X: x, Y: y}
+}

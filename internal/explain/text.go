@@ -1,0 +1,292 @@
+package explain
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/lakmus-project/lakmus/internal/event"
+	"github.com/lakmus-project/lakmus/internal/outcome"
+	"github.com/lakmus-project/lakmus/internal/program"
+	"github.com/lakmus-project/lakmus/internal/report"
+	"github.com/lakmus-project/lakmus/internal/source"
+)
+
+// Text prints an explanation for people. It is safe to send to a terminal.
+func (e *Explanation) Text() string {
+	p := &page{}
+	p.say("%s", e.Headline)
+	p.say("%s", e.consequence())
+	for _, note := range e.Notes {
+		p.say("%s", note)
+	}
+	switch {
+	case e.Run != nil && e.Run.Found:
+		p.lines = append(p.lines, strings.Split(e.Run.Listing(), "\n")...)
+	case e.Race != nil:
+		p.race(e.Race, e.Program)
+		p.gap()
+		p.say("An execution that leads there:")
+		p.execution(e.Execution, e.Race.Events())
+	case e.Execution != nil:
+		p.witness(e)
+	}
+	p.reasons(e)
+	p.gap()
+	p.raceFreedom(e)
+	if e.Program.Kernel {
+		p.say("This answer is for a launch of %s.", report.LaunchOf(e.Program))
+	}
+	if e.Incomplete != "" {
+		p.say("The answer is incomplete: %s.", e.Incomplete)
+	}
+	return p.String()
+}
+
+func (p *page) witness(e *Explanation) {
+	x := e.Execution
+	var focus []*Event
+	if b := e.Raising; b != nil {
+		focus = b.Events()
+		p.breachPaths(b)
+	}
+	if stops := e.Culprits(); stops != nil {
+		p.stops(stops)
+		p.whyStopped(e, stops)
+	}
+	p.gap()
+	if x.State == nil {
+		p.say("An execution that leads there:")
+	} else {
+		p.say("An execution that shows it:")
+	}
+	p.execution(x, focus)
+}
+
+// Culprits returns the stops that an explanation is about. Other threads may only
+// have stopped because these have.
+func (e *Explanation) Culprits() (stops []Stop) {
+	if e.Execution == nil {
+		return nil
+	}
+	for _, s := range e.Execution.Stops {
+		if e.Kind == Stuck || e.Assertion && s.Kind == event.AssertFailed || s.Flag != "" && s.Flag == e.Flag ||
+			e.Flag == outcome.BarrierDivergence && s.Kind == event.Waiting {
+			stops = append(stops, s)
+		}
+	}
+	return stops
+}
+
+// maxThreads is how many threads a list names.
+const maxThreads = 8
+
+func (p *page) stops(stops []Stop) {
+	for i, s := range stops {
+		if i == maxThreads {
+			p.row("and " + report.Count(len(stops)-i, "more thread"))
+			break
+		}
+		p.row(position(s.At), placed(s.Thread), sourceLine(s.At))
+	}
+}
+
+func (p *page) whyStopped(e *Explanation, stops []Stop) {
+	x, waited := e.Execution, map[source.Span]bool{}
+	for _, s := range stops[:min(len(stops), maxThreads)] {
+		switch {
+		case s.Kind == event.Spinning && s.Reads != nil:
+			var reads []string
+			for _, read := range s.Reads {
+				reads = append(reads, read.holding(read.Loaded))
+			}
+			p.say("%s spins for ever at %s: it reads %s, and no thread will change that.",
+				capitalise(threadName(s.Thread)), lineOf(s.At), list(reads, "and"))
+		case s.Kind == event.Spinning:
+			p.say("%s never leaves the loop at %s.", capitalise(threadName(s.Thread)), lineOf(s.At))
+		case s.Kind == event.Waiting && !waited[s.At]:
+			waited[s.At] = true
+			p.say("%s waits for ever at %s%s.", capitalise(threadName(s.Thread)), lineOf(s.At), x.absentees(s))
+		}
+	}
+}
+
+// absentees says what has become of the threads that a barrier waits for.
+func (x *Execution) absentees(s Stop) string {
+	var barrier *program.Barrier
+	for _, in := range s.Thread.Code {
+		if b, ok := in.(*program.Barrier); ok && b.Pos() == s.At {
+			barrier = b
+		}
+	}
+	if barrier == nil || barrier.Named {
+		return ""
+	}
+	var fates []string
+	for _, t := range x.Program.Threads {
+		i := slices.IndexFunc(x.Stops, func(other Stop) bool { return other.Thread == t })
+		switch {
+		case !t.Place.Shares(s.Thread.Place, barrier.Group) || len(fates) == 3:
+		case i < 0:
+			fates = append(fates, threadName(t)+" ends without it")
+		case x.Stops[i].At != s.At:
+			fates = append(fates, x.Stops[i].String())
+		}
+	}
+	if fates == nil {
+		return ""
+	}
+	return fmt.Sprintf(": the barrier needs the whole %s, but %s", instanceWord(x.Program.Dialect, barrier.Group), list(fates, "and"))
+}
+
+func position(at source.Span) string {
+	if at.File == nil {
+		return ""
+	}
+	return fmt.Sprintf("%s:%d", filepath.Base(at.File.Name), at.Line())
+}
+
+// sourceLine returns the line that a span is on, or in a test of columns its own cell.
+func sourceLine(at source.Span) string {
+	if at.File == nil {
+		return ""
+	}
+	line := at.WholeLine()
+	if text := line.Text(); len(text) > 2*lineWidth || strings.Contains(text, "|") && !strings.Contains(text, "(") {
+		return oneLine(at.Text())
+	}
+	return oneLine(line.Text())
+}
+
+// execution lists the events thread by thread, then the orders.
+func (p *page) execution(x *Execution, focus []*Event) {
+	shown, hidden := x.Shown(focus), 0
+	for _, thread := range x.Program.Threads {
+		events := x.Of(thread)
+		stop := slices.IndexFunc(x.Stops, func(s Stop) bool { return s.Thread == thread })
+		if !slices.ContainsFunc(events, func(e *Event) bool { return shown[e] }) && (stop < 0 || events != nil && len(events) > 0) {
+			hidden += min(len(events), 1)
+			continue
+		}
+		p.row(placed(thread))
+		for i, e := range events {
+			switch {
+			case shown[e]:
+				p.row("  "+e.Name, lineOf(e.At()), e.Effect()+x.origin(e), e.Attributes())
+			case i == 0 || shown[events[i-1]]:
+				p.row("  …")
+			}
+		}
+		if stop >= 0 {
+			p.row("  ", lineOf(x.Stops[stop].At), x.Stops[stop].What())
+		}
+	}
+	if hidden > 0 {
+		p.row("and " + report.Count(hidden, "more thread"))
+	}
+	p.gap()
+	p.orders(x, shown)
+}
+
+func (x *Execution) origin(e *Event) string {
+	switch {
+	case x.ByValue || e.Source == nil:
+		return ""
+	case e.Source.Thread == nil && e.Writes():
+		return " (first)"
+	case e.Source.Thread == nil:
+		return " initially"
+	case e.Writes():
+		return " (after " + e.Source.Name + ")"
+	}
+	return " from " + e.Source.Name
+}
+
+func (p *page) orders(x *Execution, shown map[*Event]bool) {
+	for _, o := range x.Orders {
+		var chains []string
+		for _, chain := range o.Chains {
+			var names []string
+			for _, e := range chain {
+				if shown[e] {
+					names = append(names, e.Name)
+				}
+			}
+			if len(names) > 1 {
+				chains = append(chains, strings.Join(names, " < "))
+			}
+		}
+		if chains == nil {
+			continue
+		}
+		title := o.Name
+		if o.Of != nil {
+			title += " of " + threadName(o.Of)
+		}
+		p.row(title+":", strings.Join(chains, ";  "))
+	}
+}
+
+// path prints events from top to bottom, with the relation between each two.
+func (p *page) path(path []Edge) {
+	p.flush()
+	steps := Flatten(path)
+	for i, step := range steps {
+		if i == 0 {
+			p.event(step.From)
+		}
+		p.row("| " + step.text())
+		p.event(step.To)
+	}
+	p.flush()
+}
+
+func (p *page) event(e *Event) {
+	if e.Thread == nil {
+		p.row("", "", "", "initially "+e.holding(e.Stored))
+		return
+	}
+	effect := e.Effect()
+	if e.Final {
+		effect += ", the final value"
+	}
+	p.row(e.Name, e.Thread.Name, lineOf(e.At()), effect, e.Attributes())
+}
+
+// maxWithin is how many of the relations that a step is part of are named.
+const maxWithin = 3
+
+func (s Step) text() string {
+	text := s.Words()
+	var within []string
+	for _, name := range slices.Backward(s.Within) {
+		if name != s.Relation && !slices.Contains(within, name) {
+			within = append(within, name)
+		}
+	}
+	if n := len(within); n > maxWithin {
+		within = append(within[:maxWithin-1], within[n-1])
+	}
+	if within != nil {
+		text += ", in " + list(within, "and")
+	}
+	if s.Relation == FromReads && s.Steps != nil {
+		if old := s.Steps[0].To; old.Thread == nil {
+			text += ": " + s.To.Name + " overwrites the initial value"
+		} else {
+			text += ": " + s.To.Name + " overwrites what " + threadName(old.Thread) + " wrote at " + lineOf(old.At())
+		}
+	}
+	return text
+}
+
+func (p *page) raceFreedom(e *Explanation) {
+	switch {
+	case e.Ordered != nil:
+		p.say("It has no data race. Here, for one, is how %s orders two accesses to %s:", e.Ordered.Relation, e.Ordered.From.Location)
+		p.path([]Edge{*e.Ordered})
+	case e.RaceFree:
+		p.say("It has no data race.")
+	}
+}
