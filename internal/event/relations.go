@@ -32,9 +32,7 @@ var relations = map[string]func(*Graph) Relation{
 	"vloc": where(func(_ *Graph, a, b *Event) bool {
 		return a.Location != None && a.Location == b.Location && reference(a.Object) == reference(b.Object)
 	}),
-	"same-cell": where(func(g *Graph, a, b *Event) bool {
-		return sameObject(g, a, b) && g.Locations[a.Location].Cell == g.Locations[b.Location].Cell
-	}),
+	"same-cell":   where(sameCell),
 	"same-object": where(sameObject),
 	"same-instr":  where(func(_ *Graph, a, b *Event) bool { return a.Op != nil && a.Op == b.Op }),
 	"same-value":  (*Graph).sameValue,
@@ -149,6 +147,13 @@ func covers(g *Graph, a, b *Event) bool {
 }
 
 func sameAccess(_ *Graph, a, b *Event) bool { return a == b && a.Is(Read|Write) }
+
+// sameCell joins the work-groups' copies of a local cell. A kernel cannot name
+// another group's, so there they are different variables.
+func sameCell(g *Graph, a, b *Event) bool {
+	return sameObject(g, a, b) && g.Locations[a.Location].Cell == g.Locations[b.Location].Cell &&
+		(!g.Program.Kernel || a.Location == b.Location)
+}
 
 func sameObject(g *Graph, a, b *Event) bool {
 	return a.Location != None && b.Location != None && g.Locations[a.Location].Object == g.Locations[b.Location].Object

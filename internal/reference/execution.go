@@ -251,6 +251,9 @@ func (x *Execution) meaning(name string) func(pair) bool {
 	case "same-value":
 		return pair.sameValue
 	case "same-cell":
+		if x.Program.Kernel {
+			return pair.sameLocation
+		}
 		return func(p pair) bool {
 			return p.a.accesses() && p.a.Location.Object == p.b.Location.Object && p.a.Location.Cell == p.b.Location.Cell
 		}
