@@ -23,6 +23,8 @@ type Options struct {
 	Args, Defines map[string]string
 	IncludeDirs   []string
 	NoFiles       bool // never read the disk
+	// ReadHeader, if not nil, reads an included file in place of source.Read.
+	ReadHeader func(path string) (*source.File, error)
 }
 
 // Parse reads a kernel, which its extension marks, or else a litmus test, whose

@@ -1,6 +1,10 @@
 package program
 
-import "github.com/lakmus-project/lakmus/internal/source"
+import (
+	"fmt"
+
+	"github.com/lakmus-project/lakmus/internal/source"
+)
 
 // An Instr is a pointer to one of this file's instruction types. No instruction
 // converts a value: the dialect inserts the casts that its language implies.
@@ -26,6 +30,8 @@ type Action struct {
 	// Tags are the cat sets that it is in, beyond those that follow from its
 	// kind, order, scope and spaces. A LISA annotation is a tag that starts with '.
 	Tags []string
+	// CellType is, for a load or store of the C family, the type that it goes through.
+	CellType fmt.Stringer
 }
 
 // An Operation is an instruction that makes events.

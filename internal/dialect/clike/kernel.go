@@ -30,6 +30,7 @@ type Options struct {
 	Args, Defines map[string]string
 	IncludeDirs   []string
 	NoFiles       bool
+	ReadHeader    func(path string) (*source.File, error)
 }
 
 // ParseKernel reads a CUDA, HIP or OpenCL C file, and lowers one launch of a kernel in it.
@@ -37,6 +38,7 @@ func ParseKernel(file *source.File, dialect program.Dialect, opts Options) (*pro
 	lang, _ := flavour(dialect)
 	tokens, comments, err := preprocess.Run(file, preprocess.Options{
 		Prelude: prelude(file, dialect, opts.Defines), IncludeDirs: opts.IncludeDirs, NoFiles: opts.NoFiles, Evaluate: evaluate,
+		Read: opts.ReadHeader,
 	})
 	if err != nil {
 		return nil, err

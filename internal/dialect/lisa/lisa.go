@@ -65,7 +65,7 @@ func (p parser) readFence() {
 	}
 	action.Spaces = program.Global | program.Local
 	// A fence that says no more than its scope is a full one.
-	onlyScopes := !slices.ContainsFunc(action.Tags, func(tag string) bool { return scopeNamed(tag[1:]) == program.NoScope })
+	onlyScopes := !slices.ContainsFunc(action.Tags, func(tag string) bool { return ScopeNamed(tag[1:]) == program.NoScope })
 	if onlyScopes {
 		action.Order, action.Scope = program.SeqCst, cmp.Or(action.Scope, program.System)
 	} else if action.Order == program.Relaxed {
@@ -80,8 +80,8 @@ func (p parser) readAction(order program.Order) program.Action {
 	action.Name = p.Span().Text()
 	ordered := false
 	for _, tag := range action.Tags {
-		action.Scope = max(action.Scope, scopeNamed(tag[1:]))
-		if named, ok := orderNamed(tag[1:]); ok {
+		action.Scope = max(action.Scope, ScopeNamed(tag[1:]))
+		if named, ok := OrderNamed(tag[1:]); ok {
 			action.Order, ordered = join(action.Order, named), true
 		}
 	}

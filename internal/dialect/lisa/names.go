@@ -6,8 +6,8 @@ import (
 	"github.com/lakmus-project/lakmus/internal/program"
 )
 
-// orderNamed returns the memory order that an annotation is commonly used for.
-func orderNamed(name string) (program.Order, bool) {
+// OrderNamed returns the memory order that an annotation is commonly used for.
+func OrderNamed(name string) (program.Order, bool) {
 	switch normal(name) {
 	case "na", "plain", "ordinary", "weak":
 		return program.Plain, true
@@ -33,8 +33,8 @@ func join(a, b program.Order) program.Order {
 	return max(a, b)
 }
 
-// scopeNamed returns the scope that an annotation or a level is commonly used for.
-func scopeNamed(name string) program.Scope {
+// ScopeNamed returns the scope that an annotation or a level is commonly used for.
+func ScopeNamed(name string) program.Scope {
 	switch normal(name) {
 	case "wi", "work_item", "thread":
 		return program.WorkItem

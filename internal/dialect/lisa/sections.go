@@ -101,7 +101,7 @@ func (t *tree) readTree() {
 	if len(t.path) == maxLevels || len(t.instances) > maxLevels {
 		t.Failf(at, "the scope tree has more than %d levels", maxLevels)
 	}
-	if scope := scopeNamed(level); scope != program.NoScope {
+	if scope := ScopeNamed(level); scope != program.NoScope {
 		if t.names[scope] = cmp.Or(t.names[scope], level); t.names[scope] != level {
 			t.Failf(at, "%s and %s are two names for one scope", t.names[scope], level)
 		}
@@ -142,7 +142,7 @@ func (t *tree) place(thread *program.Thread, path []node) {
 	thread.Place[program.WorkGroup] += groups + t.instances[t.names[program.SubGroup]]
 	var where []string
 	for _, n := range slices.Backward(path) {
-		switch scope := scopeNamed(n.level); scope {
+		switch scope := ScopeNamed(n.level); scope {
 		case program.SubGroup:
 			thread.Place[scope], thread.Place[program.WorkGroup] = n.instance, groups+n.instance
 		case program.WorkGroup, program.Device:

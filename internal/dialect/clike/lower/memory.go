@@ -75,13 +75,16 @@ func (l *lowerer) result(r program.Reg, p value) value {
 
 func (l *lowerer) load(op operation, p value) value {
 	r := l.register("", p.typ.Stored())
-	l.emit(&program.Load{Action: l.access(op, program.Acquire), Dst: r, Address: l.scalar(p)})
+	instr := &program.Load{Action: l.access(op, program.Acquire), Dst: r, Address: l.scalar(p)}
+	instr.CellType = p.typ
+	l.emit(instr)
 	return l.result(r, p)
 }
 
 func (l *lowerer) store(op operation, p, v value) {
 	x := l.storable(op.at, p, l.convert(op.at, v, p.typ))
 	instr := &program.Store{Action: l.access(op, program.Relaxed), Address: l.scalar(p), Value: x}
+	instr.CellType = p.typ
 	l.noteFloatCell(instr, p)
 	l.emit(instr)
 }

@@ -24,7 +24,8 @@ const (
 type Options struct {
 	Prelude     *source.File // directives that come before the file
 	IncludeDirs []string
-	NoFiles     bool // never read the disk
+	NoFiles     bool                                    // never read the disk
+	Read        func(path string) (*source.File, error) // nil for source.Read
 	// Evaluate returns the value of an expression of numbers, which an End follows.
 	Evaluate func([]token.Token) (int64, error)
 }
@@ -33,6 +34,9 @@ type Options struct {
 // comments in those parts of the file itself that no condition leaves out.
 func Run(file *source.File, opts Options) (tokens []token.Token, comments []source.Span, err error) {
 	defer syntax.Catch(&err)
+	if opts.Read == nil {
+		opts.Read = source.Read
+	}
 	p := preprocessor{Options: opts, macros: map[string]*macro{}, once: map[string]bool{}}
 	p.file(opts.Prelude)
 	comments = p.file(file)
@@ -243,7 +247,7 @@ func (p *preprocessor) read(at source.Span, path string) {
 	case p.includes > MaxIncludes:
 		panic(source.Errorf(at, "there are more than %d includes", MaxIncludes))
 	}
-	file, err := source.Read(path)
+	file, err := p.Read(path)
 	if err != nil {
 		panic(source.Errorf(at, "cannot read the header: %v", err))
 	}
