@@ -68,6 +68,8 @@ func parseTest(file *source.File, dialect program.Dialect, _ Options) (*program.
 	switch dialect {
 	case program.C, program.OpenCL, program.CUDA:
 		return clike.ParseTest(file, dialect)
+	case program.UPC:
+		return clike.ParseUPC(file)
 	case program.PTX:
 		return ptx.Parse(file)
 	case program.Vulkan:

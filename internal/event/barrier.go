@@ -17,8 +17,16 @@ type arrival struct {
 	joins             term.ID // with a quorum, whether it is among those who synchronise
 }
 
+// A tally is the barriers that a thread counts together.
+type tally struct {
+	label string
+	await bool
+}
+
+func tallyOf(b *program.Barrier) tally { return tally{b.Label, b.Await} }
+
 func (w *walker) barrier(p *path, in *program.Barrier) *path {
-	counter := w.labels[in.Label]
+	counter := w.labels[tallyOf(in)]
 	a := arrival{
 		barrier: in, thread: w.id, reached: p.guard, passes: term.True, joins: term.True,
 		count: p.registers[counter], id: w.value(p, in.ID), quorum: w.value(p, in.Quorum),
@@ -48,8 +56,9 @@ func (u *unfolder) matchBarriers() map[term.ID]term.ID {
 	}
 	meetings := map[meeting][]*arrival{}
 	for i := range u.arrivals {
-		a := &u.arrivals[i]
-		meetings[at(a)] = append(meetings[at(a)], a)
+		if a := &u.arrivals[i]; !a.barrier.Await {
+			meetings[at(a)] = append(meetings[at(a)], a)
+		}
 	}
 
 	passes := map[term.ID]term.ID{}
@@ -105,6 +114,9 @@ func (u *unfolder) others(a *arrival) []int {
 
 func (u *unfolder) groupArrives(a *arrival, peers []*arrival) term.ID {
 	all := term.True
+	if a.barrier.Await {
+		_, all = u.attendance(a, a.thread, peers)
+	}
 	for _, thread := range u.others(a) {
 		_, arrives := u.attendance(a, thread, peers)
 		all = u.Terms.And(all, arrives)

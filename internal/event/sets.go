@@ -23,6 +23,10 @@ var derivedSets = map[string]func(*Graph, *Event) bool{
 		barrier, ok := e.Op.(*program.Barrier)
 		return ok && barrier.Arrive
 	},
+	"AWAIT": func(_ *Graph, e *Event) bool {
+		barrier, ok := e.Op.(*program.Barrier)
+		return ok && barrier.Await
+	},
 	"IW":  func(_ *Graph, e *Event) bool { return e.Thread == None },
 	"RMW": func(_ *Graph, e *Event) bool { return e.Update },
 
@@ -53,7 +57,7 @@ var derivedSets = map[string]func(*Graph, *Event) bool{
 	"GLOBAL": ofSpace(program.Global),
 	"LOCAL":  ofSpace(program.Local),
 	program.FineGrainAtomics: func(g *Graph, e *Event) bool { // C's memory is OpenCL's system allocations
-		return e.Object != nil && g.Program.Dialect == program.C
+		return e.Object != nil && (g.Program.Dialect == program.C || g.Program.Dialect == program.UPC)
 	},
 	"GEN": func(_ *Graph, e *Event) bool {
 		return !e.tagged("SUR") && !e.tagged("TEX") && !e.tagged("CON")

@@ -18,6 +18,9 @@ var tagSets = map[string]Kind{
 	"AV": Write, "SEMAV": Write, "VIS": Read, "SEMVIS": Read,
 	"NONPRIV": anyKind, "AVDEVICE": anyKind, "VISDEVICE": anyKind,
 
+	// UPC: the attempts to take a lock, and its release.
+	"LOCK": anyKind, "UNLOCK": anyKind,
+
 	// Names from herd7's and Dartagnan's libraries that no dialect here has members of.
 	"LK": 0, "LS": 0, "LF": 0, "UL": 0, "LKR": 0, "LKW": 0, "RL": 0, "RU": 0,
 	"B": 0, "BCC": 0, "PRED": 0, "UB": 0, "NExp": 0, "SPEC": 0, "SPURIOUS": 0,

@@ -29,7 +29,7 @@ type walker struct {
 	loopEnd map[int]int   // for the top of each loop, its last instruction
 	ahead   map[int]*path // paths that have jumped forward, by target
 	back    map[int]*path // paths that have jumped back, by target
-	labels  map[string]int
+	labels  map[tally]int
 	live    program.Liveness
 
 	operands []operand
@@ -47,8 +47,8 @@ func (u *unfolder) thread(id int) {
 	}
 	for _, instr := range t.Code {
 		if barrier, ok := instr.(*program.Barrier); ok {
-			if _, seen := w.labels[barrier.Label]; !seen {
-				w.labels = put(w.labels, barrier.Label, len(start.registers))
+			if _, seen := w.labels[tallyOf(barrier)]; !seen {
+				w.labels = put(w.labels, tallyOf(barrier), len(start.registers))
 				start.registers = append(start.registers, term.False)
 			}
 		}

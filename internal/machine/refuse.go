@@ -55,6 +55,8 @@ func unsupportedInstr(instr program.Instr) string {
 	barrier, ok := op.(*program.Barrier)
 	switch {
 	case !ok:
+	case barrier.Await:
+		return "the second half of a split barrier"
 	case barrier.Arrive:
 		return "a barrier that does not wait"
 	case barrier.Quorum != nil:

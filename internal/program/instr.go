@@ -91,6 +91,9 @@ type Barrier struct {
 	Named  bool
 	Quorum *Expr // if not nil, it waits for this many threads only
 	Arrive bool  // it lets others pass, but does not wait itself
+	// Await makes it the second half of a split barrier, which lets nobody pass. A
+	// thread's nth waits for the nth Arrive of every thread, its own included.
+	Await bool
 }
 
 // Assign sets a register.

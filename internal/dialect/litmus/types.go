@@ -41,6 +41,8 @@ func (d *declaredType) add(word string) bool {
 		if word == "__shared__" {
 			d.space = program.Local
 		}
+	case "upc_lock_t":
+		d.Bits, d.atomic = 32, true
 	case "Atomic":
 		d.atomic = true
 	case "global", "device":

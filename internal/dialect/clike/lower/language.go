@@ -19,6 +19,7 @@ type Language struct {
 	types      map[string]*types.Type
 	templates  map[string]func(*lowerer, *syntax.Name) *types.Type
 	constants  map[string]value
+	variables  map[string]func(*lowerer) value // constants that depend on the thread
 	functions  map[string]builtin
 }
 

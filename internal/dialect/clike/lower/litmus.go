@@ -21,6 +21,7 @@ type Test struct {
 type location struct {
 	first  *program.Thread // to name it
 	warned bool
+	lock   bool
 }
 
 // NewTest prepares to lower the threads of a test whose initial state is read.
@@ -100,6 +101,7 @@ func (t *Test) parameter(l *lowerer, d *syntax.Var) value {
 	for len(t.locations) <= index {
 		t.locations = append(t.locations, location{})
 	}
+	t.checkLock(index, d, typ.Elem)
 	t.describe(index, d, typ.Elem)
 	t.visit(index, d, l.thread)
 	return constant(typ, program.Address(index, 0))

@@ -78,6 +78,7 @@ type unit struct {
 	floatWrites     map[program.Instr]bool // those to floating-point cells
 	addressIntegers bool                   // whether an integer may hold an address
 	isLocation      func(name string) bool
+	locks           []int // the objects that are UPC's locks
 }
 
 func (u *unit) litmus() bool { return u.launch == nil }

@@ -21,6 +21,15 @@ func (l *lowerer) action(op operation) program.Action {
 	return program.Action{At: pos(op.at), Statement: l.statement, Name: op.name, Order: op.order, Scope: op.scope}
 }
 
+// implicit returns the read or write that an operator makes of an object of type t.
+func (l *lowerer) implicit(at syntax.Node, name string, t *types.Type) operation {
+	if l.lang.Dialect == program.UPC {
+		return upcAccess(at, name, t)
+	}
+	order, scope := l.implicitOrder(t)
+	return operation{at: at, name: name, order: order, scope: scope}
+}
+
 // implicitOrder says how an operator accesses an object of type t. In a litmus
 // test, as in herd7, only a call is atomic.
 func (l *lowerer) implicitOrder(t *types.Type) (program.Order, program.Scope) {

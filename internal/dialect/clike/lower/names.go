@@ -102,6 +102,7 @@ type libraryNamespace string
 func (l *lowerer) unknown(n *syntax.Name, what string) *source.Error {
 	names := slices.Collect(maps.Keys(l.lang.functions))
 	names = slices.AppendSeq(slices.AppendSeq(names, maps.Keys(l.lang.constants)), maps.Keys(l.lang.types))
+	names = slices.AppendSeq(names, maps.Keys(l.lang.variables))
 	for s := l.scope; s != nil; s = s.outer {
 		names = slices.AppendSeq(names, maps.Keys(s.names))
 	}
@@ -129,6 +130,9 @@ func (l *lowerer) named(n *syntax.Name) value {
 		name := l.builtinName(n)
 		if v, ok := l.lang.constants[name]; ok {
 			return v
+		}
+		if variable := l.lang.variables[name]; variable != nil {
+			return variable(l)
 		}
 		if v, ok := l.launchVariable(name); ok {
 			return v

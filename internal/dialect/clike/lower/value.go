@@ -139,8 +139,7 @@ func (l *lowerer) read(at syntax.Node, p value) value {
 	case t.Kind == types.KindVoid:
 		panic(fail(at, "a void* cannot be followed").WithHint("cast it to the type that it points to"))
 	case p.local == nil:
-		order, scope := l.implicitOrder(t)
-		return l.load(operation{at: at, name: "read", order: order, scope: scope}, p)
+		return l.load(l.implicit(at, "read", t), p)
 	case p.local.known.x != nil:
 		l.require(at, below(p.x, 1), outOfBounds)
 		known := p.local.known
@@ -163,8 +162,7 @@ func (l *lowerer) read(at syntax.Node, p value) value {
 // write stores a scalar that has the type of a place.
 func (l *lowerer) write(at syntax.Node, p, v value) {
 	if p.local == nil {
-		order, scope := l.implicitOrder(p.typ)
-		l.store(operation{at: at, name: "write", order: order, scope: scope}, p, v)
+		l.store(l.implicit(at, "write", p.typ), p, v)
 		return
 	}
 	if p.local.known.x != nil && !l.dead {

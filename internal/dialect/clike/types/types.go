@@ -38,6 +38,8 @@ const (
 	Global
 	FineGrain // OpenCL's global_fga
 	Local
+	Strict // UPC's, as is Relaxed; its shared is Global
+	Relaxed
 
 	Shared // CUDA's __shared__, which places the variable and not what it points to
 	Device // CUDA's __device__
