@@ -3,8 +3,10 @@ package check
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/cat/plan"
+	"github.com/lakmus-project/lakmus/internal/circuit"
 	"github.com/lakmus-project/lakmus/internal/event"
 	"github.com/lakmus-project/lakmus/internal/search"
 	"github.com/lakmus-project/lakmus/internal/term"
@@ -43,13 +45,18 @@ func noStaleSpin(model *plan.Plan) *plan.Axiom {
 	writes, initial := base("W", plan.Set), base("IW", plan.Set)
 
 	after := apply(plan.Difference, apply(plan.Sequence, apply(plan.Identity, initial, nil), base("loc", plan.Relation)), base("id", plan.Relation))
+	source := apply(plan.Sequence, base(event.Wasted, plan.Relation), apply(plan.Inverse, base(event.ReadsFrom, plan.Relation), nil))
+	missed := apply(plan.Sequence, source, after)
 	for _, n := range model.Nodes {
 		if n.Op == plan.Chosen && n.Order.Coherence || n.Kind == plan.Relation && n.Name == "co" {
-			after = apply(plan.Union, after, n)
+			more := apply(plan.Sequence, source, n)
+			for _, class := range slices.Backward(circuit.FreeClasses(n)) { // each class has a co of its own, for its own reads
+				more = apply(plan.UnionOver, apply(plan.Sequence, apply(plan.Identity, class, nil), more), class)
+			}
+			missed = apply(plan.Union, missed, more)
 		}
 	}
-	source := apply(plan.Sequence, base(event.Wasted, plan.Relation), apply(plan.Inverse, base(event.ReadsFrom, plan.Relation), nil))
-	missed := apply(plan.Sequence, apply(plan.Sequence, source, after), apply(plan.Identity, writes, nil))
+	missed = apply(plan.Sequence, missed, apply(plan.Identity, writes, nil))
 	stale := apply(plan.Difference, missed, apply(plan.Inverse, base("same-value", plan.Relation), nil))
 	return &plan.Axiom{Name: "fairness", Of: stale}
 }

@@ -268,6 +268,9 @@ func (b *binder) classKey(n *plan.Node) string {
 	return string(key)
 }
 
+// FreeClasses returns the classes that a node needs values for, outermost first.
+func FreeClasses(n *plan.Node) []*plan.Node { return new(binder).freeClasses(n) }
+
 // freeClasses returns the classes that a node needs values for, outermost first.
 func (b *binder) freeClasses(n *plan.Node) []*plan.Node {
 	free, known := b.free[n]
