@@ -75,6 +75,12 @@ func transpose32GFNI(dst, m *uint64, s *shuffles)
 func transpose64GFNI(dst, m *uint64, s *shuffles, rows int)
 
 //go:noescape
+func transpose32AVX2(dst, m *uint64)
+
+//go:noescape
+func transpose64AVX2(dst, m *uint64, rows int)
+
+//go:noescape
 func compose16AVX2(dst, x, y *uint64, via uint64)
 
 //go:noescape

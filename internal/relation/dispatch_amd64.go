@@ -2,7 +2,11 @@
 
 package relation
 
-import "golang.org/x/sys/cpu"
+import (
+	"math/bits"
+
+	"golang.org/x/sys/cpu"
+)
 
 // A switch and a direct call cost less than a function value, which would go
 // through a wrapper and make the operands escape.
@@ -43,9 +47,34 @@ func (s *Space) compose(dst, x, y Matrix, via Set) {
 		compose32AVX2(&dst[0], &x[0], &y[0], via[0])
 	case avx2Rows64:
 		clear(dst)
-		spread64AVX2(&dst[0], &x[0], &y[0], via[0]&foldWords(x), len(dst), 1)
+		composeTileAVX2(dst, x, y, via[0]&meeting64AVX2(&y[0], ^uint64(0), len(y)))
 	default:
 		s.composePortable(dst, x, y, via)
+	}
+}
+
+// pairsPerPivot is how many pairs can be followed one by one in the time of a pass for one pivot.
+const pairsPerPivot = 6
+
+// composeTileAVX2 adds x ; [via] ; y to dst. It starts pair by pair, which suits
+// relations such as rf, and turns to passes over all rows if x has too many.
+func composeTileAVX2(dst, x, y []uint64, via uint64) {
+	via &= foldWords(x)
+	budget := pairsPerPivot * bits.OnesCount64(via)
+	for rows := meeting64AVX2(&x[0], via, len(x)); rows != 0; rows &= rows - 1 {
+		a := bits.TrailingZeros64(rows)
+		row := x[a] & via
+		pairs := bits.OnesCount64(row)
+		if pairs*bits.OnesCount64(rows) > budget {
+			spread64AVX2(&dst[0], &x[0], &y[0], via, len(dst), 1)
+			return
+		}
+		budget -= pairs
+		sum := dst[a]
+		for ; row != 0; row &= row - 1 {
+			sum |= y[bits.TrailingZeros64(row)]
+		}
+		dst[a] = sum
 	}
 }
 
@@ -120,23 +149,28 @@ func (s *Space) outer(dst, base Matrix, from, to uint64) {
 var hasGFNI = cpu.X86.HasAVX512GFNI && cpu.X86.HasAVX512VBMI
 
 func (s *Space) transpose(dst, m Matrix) {
-	switch {
-	case active != AVX512 || !hasGFNI || s.width == wideRows:
-		s.transposePortable(dst, m)
-	case s.width == rows16:
-		transpose16GFNI(&dst[0], &m[0], &shuffles16)
-	case s.width == rows32:
-		transpose32GFNI(&dst[0], &m[0], &shuffles32)
-	default:
+	switch gfni := active == AVX512 && hasGFNI; {
+	case s.width == rows64:
 		transposeTile(dst, m)
+	case s.width == rows32 && gfni:
+		transpose32GFNI(&dst[0], &m[0], &shuffles32)
+	case s.width == rows32 && active != Portable:
+		transpose32AVX2(&dst[0], &m[0])
+	case s.width == rows16 && gfni:
+		transpose16GFNI(&dst[0], &m[0], &shuffles16)
+	default:
+		s.transposePortable(dst, m)
 	}
 }
 
 func transposeTile(dst, m []uint64) {
-	if active == AVX512 && hasGFNI {
-		transpose64GFNI(&dst[0], &m[0], &shuffles64, len(m))
-	} else {
+	switch {
+	case active == Portable:
 		transposeTilePortable(dst, m)
+	case active == AVX512 && hasGFNI:
+		transpose64GFNI(&dst[0], &m[0], &shuffles64, len(m))
+	default:
+		transpose64AVX2(&dst[0], &m[0], len(m))
 	}
 }
 
