@@ -49,6 +49,8 @@ type Store struct {
 type cell struct {
 	value int64
 	known bool
+	// derived says that the value follows from known operands, so that no other operand can matter.
+	derived bool
 }
 
 // NewStore returns a store that knows the constants.
@@ -56,7 +58,7 @@ func (n *Network) NewStore() *Store {
 	s := &Store{Network: n, cells: make([]cell, len(n.terms)), trail: make([]ID, 0, len(n.terms))}
 	for id := range n.terms {
 		if term := &n.terms[id]; term.Op == program.OpConst {
-			s.cells[id] = cell{term.Value, true}
+			s.cells[id] = cell{term.Value, true, true}
 		}
 	}
 	return s
@@ -86,7 +88,7 @@ func (s *Store) Set(id ID, v int64) bool {
 	if s.terms[id].Boolean && uint64(v) > 1 {
 		return false
 	}
-	s.cells[id] = cell{v, true}
+	s.cells[id] = cell{v, true, false}
 	s.trail = append(s.trail, id)
 	return true
 }
@@ -108,16 +110,53 @@ func (s *Store) Pending() bool { return s.done < len(s.trail) }
 // Propagate draws the consequences of what has been set. It reports false if
 // they contradict what is known.
 func (s *Store) Propagate() bool {
+	cells := s.cells
 	for s.Pending() {
 		id := s.trail[s.done]
 		s.done++
-		if !s.settle(id) {
+		if !cells[id].derived && !s.settle(id) {
 			return false
 		}
 		for _, user := range s.users[s.first[id]:s.first[id+1]] {
-			if !s.settle(user) {
-				return false
+			c := &cells[user]
+			if c.known {
+				if !c.derived && !s.settle(user) {
+					return false
+				}
+				continue
 			}
+			// An unknown term can only be computed. This is the hot path, so it is written out.
+			t := &s.terms[user]
+			x, y := &cells[t.X], &cells[t.Y]
+			switch t.Op {
+			case program.OpBoth, program.OpEither:
+				decisive := program.Truth(t.Op == program.OpEither)
+				if c.value = cells[id].value; c.value != decisive {
+					if !x.known || !y.known {
+						continue
+					}
+					c.value = x.value ^ y.value ^ c.value // the other operand
+				}
+			case program.OpSelect:
+				if x.value == 0 {
+					y = &cells[t.Z]
+				}
+				if !x.known || !y.known {
+					continue
+				}
+				c.value = y.value
+			case program.OpCast:
+				c.value = t.Type.Wrap(x.value)
+			default:
+				if !x.known || !y.known {
+					continue
+				}
+				if c.value = program.Truth(x.value == y.value); t.Op != program.OpEq {
+					c.value = program.Apply(t.Op, t.Type, x.value, y.value)
+				}
+			}
+			c.known, c.derived = true, true
+			s.trail = append(s.trail, user)
 		}
 	}
 	return true
@@ -134,7 +173,7 @@ func (s *Store) Undo(mark int) {
 	s.trail, s.done = s.trail[:mark], mark
 }
 
-// settle infers what it can between a term and its operands, in both directions.
+// settle checks a term that was given its value against its operands, and infers what it can of them.
 func (s *Store) settle(id ID) bool {
 	t := &s.terms[id]
 	self, x, y := s.cells[id], s.cells[t.X], s.cells[t.Y]
