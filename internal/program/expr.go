@@ -111,6 +111,10 @@ func (e *Expr) Eval(registers []int64) int64 {
 			return e.Y.Eval(registers)
 		}
 		return e.Z.Eval(registers)
+	case OpBoth:
+		return Truth(e.Y.Eval(registers) != 0 && e.X.Eval(registers) != 0) // a chain nests to the left
+	case OpEither:
+		return Truth(e.Y.Eval(registers) != 0 || e.X.Eval(registers) != 0)
 	}
 	return Apply(e.Op, e.Type, e.X.Eval(registers), e.Y.Eval(registers))
 }

@@ -80,17 +80,12 @@ func (r *Record) printHerdStates(w *bufio.Writer) {
 		return 0
 	})
 	fmt.Fprintln(w, "States", len(states))
-	var line []byte
+	lines := newStateWriter(keys, func(column int, state outcome.State) string {
+		key := keys[column]
+		return " "[:min(column, 1)] + herdName(key.Name, key.Thread) + "=" + r.Value(state, key) + ";"
+	})
 	for _, state := range states {
-		line = line[:0]
-		for i, key := range keys {
-			if i > 0 {
-				line = append(line, ' ')
-			}
-			line = append(append(line, herdName(key.Name, key.Thread)...), '=')
-			line = append(append(line, r.Value(state, key)...), ';')
-		}
-		_, _ = w.Write(append(line, '\n'))
+		lines.write(w, "", state, "\n")
 	}
 }
 

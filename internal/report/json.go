@@ -1,20 +1,30 @@
 package report
 
 import (
+	"bufio"
 	"fmt"
 	"strconv"
 
 	"github.com/lakmus-project/lakmus/internal/outcome"
 )
 
-// appendJSON is written out because a state's keys keep the test's order, and
+// printJSON is written out because a state's keys keep the test's order, and
 // because a long list of states would spend most of its time in reflection.
-func (r *Record) appendJSON(b []byte, job Job) []byte {
+func (r *Record) printJSON(w *bufio.Writer, job Job) {
+	_, _ = w.Write(r.appendFields(w.AvailableBuffer(), job))
+	if r.Error == "" && !job.Verdict {
+		r.printJSONStates(w)
+	}
+	_, _ = w.WriteString("}\n")
+}
+
+// appendFields appends the start of r's object, up to the list of states.
+func (r *Record) appendFields(b []byte, job Job) []byte {
 	b = appendString(append(b, `{"file":`...), r.File)
 	b = appendOptional(b, "test", r.Test)
 	b = appendOptional(b, "model", r.Model)
 	if r.Error != "" {
-		return append(appendOptional(b, "error", r.Error), '}')
+		return appendOptional(b, "error", r.Error)
 	}
 	b = appendAnswer(b, "holds", r.Result.Holds)
 	b = appendAnswer(b, "racy", r.Result.Racy)
@@ -39,26 +49,25 @@ func (r *Record) appendJSON(b []byte, job Job) []byte {
 		b = strconv.AppendUint(appendName(b, "executions"+suffix), r.Result.Executions, 10)
 	}
 	if !job.Verdict {
-		b = r.appendStates(appendName(b, "states"+suffix))
+		b = appendName(b, "states"+suffix)
 	}
-	return append(b, '}')
+	return b
 }
 
-func (r *Record) appendStates(b []byte) []byte {
-	b = append(b, '[')
-	for i, state := range r.Result.States {
-		b = append(appendComma(b, i), '{')
-		for k, key := range r.Keys {
-			b = append(appendString(appendComma(b, k), key.Name), ':')
-			if cell, ok := r.Addresses[state[key.Index]]; ok {
-				b = appendString(b, cell)
-			} else {
-				b = append(b, r.Value(state, key)...)
-			}
+func (r *Record) printJSONStates(w *bufio.Writer) {
+	states := newStateWriter(r.Keys, func(column int, state outcome.State) string {
+		key := r.Keys[column]
+		b := append(appendString(appendComma(make([]byte, 0, 64), column), key.Name), ':')
+		if cell, ok := r.Addresses[state[key.Index]]; ok {
+			return string(appendString(b, cell))
 		}
-		b = append(b, '}')
+		return string(append(b, r.Value(state, key)...))
+	})
+	_ = w.WriteByte('[')
+	for i, state := range r.Result.States {
+		states.write(w, ",{"[1-min(i, 1):], state, "}")
 	}
-	return append(b, ']')
+	_ = w.WriteByte(']')
 }
 
 func appendComma(b []byte, index int) []byte {

@@ -35,7 +35,7 @@ type Printer interface {
 func NewPrinter(w *bufio.Writer, format Format, job Job) Printer {
 	switch format {
 	case JSON:
-		return each(func(r *Record) { _, _ = w.Write(append(r.appendJSON(w.AvailableBuffer(), job), '\n')) })
+		return each(func(r *Record) { r.printJSON(w, job) })
 	case Herd:
 		return each(func(r *Record) { r.printHerd(w) })
 	}

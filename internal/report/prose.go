@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/lakmus-project/lakmus/internal/outcome"
 	"github.com/lakmus-project/lakmus/internal/program"
@@ -93,29 +94,34 @@ func (r *Record) printStates(w *bufio.Writer) {
 	fmt.Fprintf(w, "\n%s%s%s:\n", Count(len(states), "final state"), found, legend)
 
 	// Two passes, so that a long list is not held a second time as text.
-	cells := make([]string, 1+len(r.Keys))
-	fill := func(i int) []string {
-		cells[0] = "   "
-		if r.Satisfies[i] {
-			cells[0] = "  *"
-		}
-		for k, key := range r.Keys {
-			cells[1+k] = r.Value(states[i], key)
-		}
-		return cells
-	}
-	header := []string{""}
+	header := []string{"   "}
 	for _, key := range r.Keys {
 		header = append(header, key.Name)
 	}
 	var table columns
 	table.fit(header...)
-	for i := range states {
-		table.fit(fill(i)...)
+	values := newStateWriter(r.Keys, func(column int, state outcome.State) string { return r.Value(state, r.Keys[column]) })
+	for _, state := range states {
+		for column, width := range table[1:] {
+			if value := values.piece(column, state); len(value) > width {
+				table[1+column] = max(width, utf8.RuneCountInString(value))
+			}
+		}
 	}
 	table.print(w, header...)
-	for i := range states {
-		table.print(w, fill(i)...)
+	rows := newStateWriter(r.Keys, func(column int, state outcome.State) string {
+		width := table[1+column]
+		if column == len(r.Keys)-1 {
+			width = 0
+		}
+		return fmt.Sprintf("  %-*s", width, values.piece(column, state))
+	})
+	for i, state := range states {
+		mark := "   "
+		if r.Satisfies[i] {
+			mark = "  *"
+		}
+		rows.write(w, mark, state, "\n")
 	}
 }
 
