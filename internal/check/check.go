@@ -116,6 +116,8 @@ func interruption(ctx context.Context, err error) (string, error) {
 	switch {
 	case errors.Is(err, search.ErrTooManyStates):
 		return "", fmt.Errorf("%w: use --verdict, which decides the condition without them", err)
+	case errors.Is(err, search.ErrTooManyExecutions):
+		return outcome.Uncountable, nil
 	case errors.Is(context.Cause(ctx), context.DeadlineExceeded):
 		return "the time ran out", nil
 	case errors.Is(context.Cause(ctx), context.Canceled):

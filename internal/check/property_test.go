@@ -51,6 +51,17 @@ func TestRandomModelsAgreeWithReference(t *testing.T) {
 	})
 }
 
+// With many threads alike, one execution stands for several in a count.
+func TestCrowdsAgreeWithReference(t *testing.T) {
+	trySeeds(t, func(seed uint64) trial {
+		model := randtest.Model(seed)
+		if seed%2 == 0 {
+			model = fmt.Sprintf("include %q\n", []string{"sc.cat", "rc11.cat", "c11.cat", "ptx.cat", "opencl.cat"}[seed/2%5])
+		}
+		return trial{test: randtest.Litmus(seed, randtest.Shape{Accesses: 5, Crowd: true, OpenCL: seed%10 >= 6}), model: model}
+	})
+}
+
 // The engine follows a retry loop for two or three rounds, and the reference to its end.
 func TestRetryLoopsAgreeWithReference(t *testing.T) {
 	trySeeds(t, func(seed uint64) trial {

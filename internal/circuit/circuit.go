@@ -70,6 +70,7 @@ type Order struct {
 	Class relation.Set // the innermost class that it stands for, if any
 	Bounds
 	Pairs    Output // those that it is known to have to decide
+	Open     Output // those of them that it has neither way round
 	Required Output // pairs that it must have
 	Barred   Output // pairs whose inverse it cannot gain without failing an axiom
 }

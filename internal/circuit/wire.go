@@ -88,6 +88,11 @@ func (w *wiring) circuit(empty, nonempty []*node, bars []*node) *Circuit {
 		order := &c.Orders[i]
 		order.Order, order.Class, order.Bounds = o.Order, o.class, w.bounds(o.input)
 		output(&order.Pairs, o.pairs, lower)
+		if o.pairs != w.none {
+			both := w.binary(opUnion, order.Lower, w.gate(w.inverse(o.input), lower))
+			order.Open.gate = w.binary(opDiff, order.Pairs.gate, both)
+			outputs = append(outputs, &order.Open)
+		}
 		output(&order.Required, w.required(o, empty), lower)
 		output(&order.Barred, bars[o.input.id], lower)
 	}
@@ -163,7 +168,7 @@ func (w *wiring) newGate(n *node, b bound) Gate {
 		if b == lower {
 			return known
 		}
-		return w.binary(opDiff, w.onExecuted(w.gate(n.x, upper), n.may, upper), w.binary(opInverse, known, known))
+		return w.binary(opDiff, w.onExecuted(w.gate(n.x, upper), n.may, upper), w.gate(w.inverse(n.x), lower))
 	case opMask:
 		return w.binary(opInter, w.gate(n.x, b), w.leaf(opStatic, n.may))
 	case opRecursive:

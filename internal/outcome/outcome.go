@@ -28,6 +28,9 @@ type Options struct {
 // DefaultUnroll is the loop bound at which a check gives up unless told otherwise.
 const DefaultUnroll = 8
 
+// Uncountable is why a count is incomplete if it does not fit in Result.Executions.
+const Uncountable = "there are more executions than 64 bits can count"
+
 // An Answer is yes, no, or not known.
 type Answer uint8
 
@@ -79,8 +82,7 @@ type Result struct {
 func (r *Result) Conclude(p *program.Program) {
 	slices.Sort(r.Flags)
 	r.Flags = slices.Compact(r.Flags)
-	slices.SortFunc(r.States, slices.Compare)
-	r.States = slices.CompactFunc(r.States, slices.Equal)
+	r.States = sortStates(r.States)
 
 	condition := Yes
 	if p.Condition != nil {

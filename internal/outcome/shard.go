@@ -40,9 +40,13 @@ func (r *Result) add(part *Result) {
 	r.Flags = append(r.Flags, part.Flags...)
 	r.Undefined = r.Undefined || part.Undefined
 	r.States = append(r.States, part.States...)
+	r.Incomplete = cmp.Or(r.Incomplete, part.Incomplete)
+	if r.Executions+part.Executions < r.Executions {
+		r.Incomplete = cmp.Or(r.Incomplete, Uncountable)
+		return
+	}
 	r.Executions += part.Executions
 	r.Positive += part.Positive
-	r.Incomplete = cmp.Or(r.Incomplete, part.Incomplete)
 }
 
 // prefer joins two parts' answers to a question that one execution can settle as

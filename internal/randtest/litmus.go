@@ -2,6 +2,7 @@ package randtest
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 )
 
@@ -13,6 +14,8 @@ type Shape struct {
 	// Retries adds loops whose failed rounds change a register. How many executions
 	// those have is a matter of convention.
 	Retries bool
+	// Crowd makes four or five short threads, most of them alike, or alike but for what they store.
+	Crowd bool
 }
 
 // Litmus returns the source of a test. Each test uses only some of the features,
@@ -33,6 +36,9 @@ func Litmus(seed uint64, shape Shape) string {
 		dialect = "OPENCL"
 	}
 	threads := 2 + g.IntN(2) + g.IntN(4)/3
+	if g.Crowd {
+		threads, g.cells = 4+g.IntN(2), g.cells[:min(len(g.cells), 1+g.IntN(2))]
+	}
 	bodies := g.bodies(threads)
 	text := fmt.Sprintf("%s random-%d\n{ %s}\n", dialect, seed, g.initialState())
 	for t, body := range bodies {
@@ -85,12 +91,16 @@ func (g *testWriter) parameters() string {
 	return strings.Join(list, ", ")
 }
 
+var storedConstant = regexp.MustCompile(`(explicit\(\w, |\*\w = )\d`)
+
 func (g *testWriter) bodies(threads int) []string {
 	bodies := make([]string, threads)
-	twins := g.oneIn(4)
+	twins := g.oneIn(4) || g.Crowd
 	for t := range bodies {
-		if t > 0 && twins && !g.oneIn(3) {
-			bodies[t] = bodies[t-1]
+		if t > 0 && twins && (!g.oneIn(3) || g.Crowd && g.oneIn(2)) {
+			if bodies[t] = bodies[t-1]; g.Crowd && g.oneIn(3) {
+				bodies[t] = storedConstant.ReplaceAllString(bodies[t], "${1}"+g.word("1 2 3"))
+			}
 			continue
 		}
 		g.left = (g.Accesses + t) / threads
@@ -257,13 +267,13 @@ func (g *testWriter) question(threads int) (text string) {
 		memory = memory[:len(memory)-1] // which has no single final value
 	}
 	name := func() string {
-		if len(memory) > 0 && g.oneIn(4) {
+		if len(memory) > 0 && (g.oneIn(4) || g.Crowd && g.oneIn(2)) {
 			return g.pick(memory...)
 		}
 		return fmt.Sprintf("%d:%s", g.IntN(threads), g.register())
 	}
 	atom := fill(1, "%s=%s", name, g.constant).write
-	if !g.oneIn(4) || g.arrays {
+	if !g.oneIn(4) && !g.Crowd || g.arrays {
 		text += "locations ["
 		if g.arrays { // so that each cell has an initial write, however well a checker foresees the indices
 			text += "a[0]; a[1]; "

@@ -27,7 +27,7 @@ type crew struct {
 	resting []*worker
 	witness *Execution
 	err     error
-	counted map[string]bool // executions that may be met twice, and whether each is positive
+	counted map[string]score // executions that may be met twice
 }
 
 func (p *problem) solve(ctx context.Context) *crew {
@@ -110,12 +110,12 @@ func (w *worker) share() {
 }
 
 // shardDepth is the number of decisions after which the tree is dealt out to
-// shards. It gives each about a thousand subtrees, to even out their sizes.
+// shards. It gives each some hundreds of subtrees, to even out their sizes.
 func (w *worker) shardDepth() int {
 	if w.Shard.Count < 2 {
 		return 0
 	}
-	return bits.Len(uint(w.Shard.Count-1)) + 10
+	return bits.Len(uint(w.Shard.Count-1)) + 8
 }
 
 // isMine tells whether the present node is this shard's to search. A subtree is
@@ -143,7 +143,7 @@ func (w *worker) isMine(next decision) bool {
 	return int(part) == w.Shard.Index
 }
 
-func (c *crew) countOnce(identity []uint64, positive bool) {
+func (c *crew) countOnce(identity []uint64, worth score) {
 	var key []byte
 	for _, word := range identity {
 		key = binary.AppendUvarint(key, word)
@@ -151,25 +151,32 @@ func (c *crew) countOnce(identity []uint64, positive bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.counted == nil {
-		c.counted = map[string]bool{}
+		c.counted = map[string]score{}
 	}
-	c.counted[string(key)] = c.counted[string(key)] || positive
+	if c.counted[string(key)].positive == 0 {
+		c.counted[string(key)] = worth
+	}
 }
 
-func (c *crew) census() Census {
-	census := Census{Executions: uint64(len(c.counted))}
-	for _, positive := range c.counted {
-		if positive {
-			census.Positive++
-		}
+func (c *crew) census() (census Census, err error) {
+	var total score
+	fits, states := true, 0
+	for _, w := range c.workers {
+		states += w.states.size
+	}
+	census.States = slices.Grow(census.States, states)
+	for _, worth := range c.counted {
+		fits = total.add(worth) && fits
 	}
 	for _, w := range c.workers {
-		census.Executions += w.executions
-		census.Positive += w.tally.positive
-		census.States = slices.Grow(census.States, len(w.states.all))
-		for _, state := range w.states.all {
-			census.States = append(census.States, state)
+		fits = total.add(w.score) && fits
+		for i := range w.states.size {
+			census.States = append(census.States, w.states.at(i))
 		}
 	}
-	return census
+	census.Executions, census.Positive = total.executions, total.positive
+	if c.err == nil && !fits {
+		return census, ErrTooManyExecutions
+	}
+	return census, c.err
 }

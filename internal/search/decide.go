@@ -190,10 +190,11 @@ func (w *worker) nextGuess(cycle []term.ID) decision {
 func (w *worker) decideOrder(coherenceOnly bool) decision {
 	for i := range w.circuit.Orders {
 		o := &w.circuit.Orders[i]
-		if coherenceOnly && !o.Coherence || !o.Pairs.Exists() {
+		if coherenceOnly && !o.Coherence || !o.Pairs.Exists() || relation.IsEmpty(w.values.Read(&o.Open)) {
 			continue
 		}
-		a, b, ok := w.space.First(w.undecided(o))
+		open := w.undecided(o)
+		a, b, ok := w.space.First(open)
 		switch {
 		case !ok:
 		case !coherenceOnly && i >= w.ungreedy && !w.Techniques.NoGreed:
@@ -201,6 +202,11 @@ func (w *worker) decideOrder(coherenceOnly bool) decision {
 		case o.Partial:
 			return decision{kind: lacks, order: i, a: a, b: b}
 		default:
+			if coherenceOnly {
+				if next := w.decideLeader(i, open, a, b); next.kind == leads {
+					return next
+				}
+			}
 			return decision{kind: precedes, order: i, a: a, b: b}
 		}
 	}

@@ -1,8 +1,6 @@
 package search
 
 import (
-	"slices"
-
 	"github.com/lakmus-project/lakmus/internal/relation"
 	"github.com/lakmus-project/lakmus/internal/term"
 )
@@ -14,6 +12,9 @@ type decision struct {
 	order int // index in the circuit's Orders
 	term  term.ID
 	value int64
+	peers uint64 // for leads: which of the renamings that move a give its rivals
+	// alone says that the questions which swaps turn this into are asked one by one.
+	alone bool
 }
 
 type kind uint8
@@ -25,6 +26,7 @@ const (
 	readsFrom // a reads from b
 	isFinal   // a is its location's final write
 	precedes  // a is before b in the order
+	leads     // a is before its rivals in the order; the other answers mirror this one
 	lacks     // the partial order lacks the pair a, b
 	involves  // the wanted pair has an event with the guard of a
 	hasValue  // the Boolean term has the value
@@ -40,8 +42,14 @@ func (d decision) isGuess() bool { return d.kind == guess || d.kind == supposes 
 // apply answers a question, and reports false on a plain contradiction. A worker
 // that retraces another's path may know the answer already.
 func (w *worker) apply(d decision, yes bool) bool {
+	if d.alone {
+		w.breakSymmetry(d)
+	}
 	if !yes && (d.kind == readsFrom || d.kind == isFinal || d.kind == involves) {
 		return w.denyOrbit(d)
+	}
+	if w.weighsOrbit(d) {
+		w.multiply(len(w.orbitOf(d)))
 	}
 	w.breakSymmetry(d)
 	switch d.kind {
@@ -73,54 +81,12 @@ func (w *worker) apply(d decision, yes bool) bool {
 	case d.kind == finishes:
 		w.ungreedy = d.order + 1
 		return !yes || w.finishOrder(o)
+	case d.kind == leads:
+		return yes && w.placeFirst(o, d)
 	case d.kind == lacks && yes:
 		return w.exclude(o, d.a, d.b)
 	case d.kind == precedes && !yes:
 		return w.place(o, d.b, d.a)
 	}
 	return w.place(o, d.a, d.b)
-}
-
-// breakSymmetry drops the swaps that would turn a decision into another.
-func (w *worker) breakSymmetry(d decision) {
-	for i := range w.symmetric.All() {
-		var keeps bool
-		switch swap := &w.swaps[i]; d.kind {
-		case readsFrom:
-			keeps = swap.Event[d.a] == d.a && swap.Event[d.b] == d.b
-		case isFinal, involves:
-			keeps = swap.Event[d.a] == d.a
-		case hasValue, supposes:
-			keeps = !swap.Moves(d.term)
-		}
-		if !keeps {
-			w.symmetric.Remove(i)
-		}
-	}
-}
-
-// denyOrbit answers no to a question, and to each that the remaining swaps turn
-// it into: what those would show, the yes has shown with other threads in the roles.
-func (w *worker) denyOrbit(d decision) bool {
-	w.orbit = append(w.orbit[:0], [2]int{d.a, d.b})
-	for next := 0; next < len(w.orbit); next++ {
-		a, b := w.orbit[next][0], w.orbit[next][1]
-		switch {
-		case d.kind == isFinal:
-			w.finals.Remove(a)
-		case d.kind == involves:
-			w.narrowFocus(a, relation.Subtract)
-		case w.space.Has(w.values.Get(w.circuit.Sources.Lower), a, b):
-			return false
-		default:
-			w.space.Remove(w.values.Edit(w.circuit.Sources.Upper), a, b)
-		}
-		for i := range w.symmetric.All() {
-			image := [2]int{w.swaps[i].Event[a], w.swaps[i].Event[b]}
-			if image != w.orbit[next] && !slices.Contains(w.orbit, image) {
-				w.orbit = append(w.orbit, image)
-			}
-		}
-	}
-	return true
 }

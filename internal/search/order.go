@@ -73,12 +73,10 @@ func (w *worker) inferOrder(o *circuit.Order) (unchanged, ok bool) {
 
 // undecided leaves in scratch the pairs that an order has yet to decide.
 func (w *worker) undecided(o *circuit.Order) relation.Matrix {
-	known := w.values.Get(o.Lower)
-	w.space.Transpose(w.scratch, known)
-	relation.Union(w.scratch, w.scratch, known)
-	relation.Subtract(w.scratch, w.values.Read(&o.Pairs), w.scratch)
-	if o.Partial {
-		relation.Intersect(w.scratch, w.scratch, w.values.Get(o.Upper))
+	if open := w.values.Read(&o.Open); o.Partial {
+		relation.Intersect(w.scratch, open, w.values.Get(o.Upper))
+	} else {
+		copy(w.scratch, open)
 	}
 	return w.scratch
 }

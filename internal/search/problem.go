@@ -30,7 +30,10 @@ type problem struct {
 
 	state    []term.ID // the values of a final state; False for a hidden one
 	positive term.ID
-	swaps    []symmetry.Swap
+
+	swaps     []symmetry.Swap
+	renamings [][]int // swaps that hold for the model, whatever they do to values
+	movers    [][]int // by event, the renamings that move it
 
 	usesExecuted, usesFinals bool
 	// repeats says that decisions which tell executions apart cannot all come first.
@@ -76,8 +79,13 @@ func newProblem(q Query, what What) *problem {
 	p.indexEvents()
 	p.chooseState()
 	p.planAgenda()
-	if what&Count == 0 && !q.Techniques.NoSymmetry && q.Plan.Interpret == nil {
+	switch {
+	case q.Techniques.NoSymmetry || q.Plan.Interpret != nil:
+	case what&Count == 0:
 		p.swaps = symmetry.Find(g, q.Plan, q.Goals, p.Assume, p.state)
+	case !p.repeats:
+		p.swaps = symmetry.Find(g, q.Plan, q.Goals, p.Assume, append(slices.Clip(p.state), p.positive))
+		p.findRenamings()
 	}
 	if p.network.Len() != g.Terms.Len() {
 		p.network = g.Terms.Network()

@@ -84,6 +84,9 @@ const MaxStateValues = 1 << 25
 // ErrTooManyStates ends a search whose states are too many to hold.
 var ErrTooManyStates = errors.New("too many final states to list")
 
+// ErrTooManyExecutions ends a count that 64 bits cannot hold.
+var ErrTooManyExecutions = errors.New(outcome.Uncountable)
+
 // Enumerate finds the final states, counts the executions, or both. With an error
 // it returns what it had found by then.
 func Enumerate(ctx context.Context, q Query, what What) (Census, error) {
@@ -91,6 +94,5 @@ func Enumerate(ctx context.Context, q Query, what What) (Census, error) {
 	if p == nil {
 		return Census{}, nil
 	}
-	crew := p.solve(ctx)
-	return crew.census(), crew.err
+	return p.solve(ctx).census()
 }

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"math"
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/event"
@@ -9,13 +10,36 @@ import (
 
 // A tally is what one worker has found.
 type tally struct {
-	states               stateSet
-	current              []int64
-	executions, positive uint64
+	states  stateSet
+	current []int64
+	score   score
 
 	// While counting, within says that path, rf and co are decided, and the search
 	// is for the rest of one execution. Then found and satisfies say how that went.
 	within, found, satisfies bool
+}
+
+// A score is a number of executions, and of those that satisfy the condition's proposition.
+type score struct{ executions, positive uint64 }
+
+// tooHeavy stands for a weight that no counter can hold.
+const tooHeavy = math.MaxUint64
+
+func newScore(weight uint64, positive bool) score {
+	if positive {
+		return score{weight, weight}
+	}
+	return score{executions: weight}
+}
+
+// add reports false, and changes nothing, if the sum is too large.
+func (s *score) add(more score) bool {
+	if more.executions >= tooHeavy-s.executions {
+		return false
+	}
+	s.executions += more.executions
+	s.positive += more.positive
+	return true
 }
 
 // readState puts the final state in current, if it is known.
@@ -38,7 +62,7 @@ func (w *worker) showsNothingNew() bool {
 	switch {
 	case w.what == findOne || w.Techniques.NoSkipping:
 		return false
-	case w.what&Count != 0 && !(w.within && w.found && (w.satisfies || w.store.Is(w.problem.positive, 0))):
+	case w.what&Count != 0 && !(w.within && w.found && (w.satisfies || w.store.Is(w.positive, 0))):
 		return false
 	}
 	return w.what&States == 0 || w.readState() && w.states.has(w.current)
@@ -66,11 +90,8 @@ func (w *worker) countExecution(next decision) bool {
 		w.explore()
 	}
 	w.within = false
-	if w.found {
-		w.executions++
-	}
-	if w.satisfies {
-		w.tally.positive++
+	if w.found && !w.score.add(newScore(w.weight, w.satisfies)) {
+		w.crew.finish(nil, ErrTooManyExecutions)
 	}
 	return w.found
 }
@@ -93,14 +114,17 @@ func (w *worker) arrive() bool {
 	return true
 }
 
+const heldPeriod = 64
+
 func (w *worker) accept() {
-	w.found, w.satisfies = true, w.satisfies || w.store.Is(w.problem.positive, 1)
+	w.found, w.satisfies = true, w.satisfies || w.store.Is(w.positive, 1)
 	switch {
 	case w.what == findOne:
 		w.crew.finish(w.execution(), nil)
 	case w.what&States != 0:
 		w.readState()
-		if w.states.add(w.current) && w.crew.held.Add(int64(len(w.current))) > MaxStateValues {
+		// The workers seldom touch the counter that they share.
+		if w.states.add(w.current) && w.states.size%heldPeriod == 0 && w.crew.held.Add(int64(heldPeriod*len(w.current))) > MaxStateValues {
 			w.crew.finish(nil, ErrTooManyStates)
 		}
 	}
@@ -112,7 +136,7 @@ func (w *worker) countOnce(coherence ...relation.Matrix) {
 	for _, m := range coherence {
 		identity = append(identity, m...)
 	}
-	w.crew.countOnce(identity, w.store.Is(w.problem.positive, 1))
+	w.crew.countOnce(identity, newScore(w.weight, w.store.Is(w.positive, 1)))
 }
 
 func (w *worker) execution() *Execution {

@@ -21,6 +21,7 @@ type worker struct {
 	waiting   relation.Set // those that have one, but not yet its value
 	finals    relation.Set // the writes that may still be final
 	symmetric relation.Set // the swaps that leave all decisions as they are
+	unnoticed relation.Set // the renamings that have not been found to change them
 	progress
 
 	source []int // for each read that is not open; for an initial write, the final one
@@ -40,9 +41,10 @@ type worker struct {
 
 // progress is the part of a worker's state that is no set.
 type progress struct {
-	guesses  int  // the values tried for the present cycle
-	guessed  bool // some value was guessed
-	ungreedy int  // the orders before this one are past being finished in one step
+	guesses  int    // the values tried for the present cycle
+	guessed  bool   // some value was guessed
+	ungreedy int    // the orders before this one are past being finished in one step
+	weight   uint64 // the executions that each one below stands for
 }
 
 type frame struct {
@@ -66,11 +68,13 @@ func newWorker(c *crew) *worker {
 		threads: make(relation.Set, len(p.Graph.Program.Threads)/64+1),
 	}
 	width := len(w.row)
-	w.sets = make([]uint64, 5*width+(len(p.swaps)+63)/64)
+	swapWords := (len(p.swaps) + 63) / 64
+	w.sets = make([]uint64, 5*width+swapWords+(len(p.renamings)+63)/64)
 	for i, set := range []*relation.Set{&w.executed, &w.uncertain, &w.open, &w.waiting, &w.finals} {
 		*set = w.sets[i*width:][:width]
 	}
-	w.symmetric = w.sets[5*width:]
+	w.symmetric, w.unnoticed = w.sets[5*width:][:swapWords], w.sets[5*width+swapWords:]
+	w.weight = 1
 	for e := range p.guard {
 		w.uncertain.Add(e)
 	}
@@ -80,6 +84,9 @@ func newWorker(c *crew) *worker {
 	}
 	for i := range p.swaps {
 		w.symmetric.Add(i)
+	}
+	for i := range p.renamings {
+		w.unnoticed.Add(i)
 	}
 	p.assume(w.store)
 	return w
@@ -137,8 +144,9 @@ func (w *worker) explore() (fruitful bool) {
 			break
 		}
 
+		next.alone = w.weighsOrbit(next) && !w.excludesOrbit(next)
 		at := len(w.path)
-		w.path = append(w.path, step{decision: next, yes: true, personal: w.within || w.guessed || next.isGuess()})
+		w.path = append(w.path, step{decision: next, yes: true, settled: next.kind == leads, personal: w.within || w.guessed || next.isGuess()})
 		w.push()
 		found := w.apply(next, true) && w.explore()
 		w.pop()

@@ -28,30 +28,47 @@ const maxSwaps = 1024
 // Find returns swaps that keep a model's verdict, the conjunction of the assumed
 // terms, and each of the fixed terms.
 func Find(g *event.Graph, model *plan.Plan, goals []*plan.Axiom, assumed, fixed []term.ID) []Swap {
-	f := &finder{Graph: g, assumed: assumed, fixed: fixed, threads: make([]span, len(g.Program.Threads))}
-	for e := range g.Events {
-		if t := g.Events[e].Thread; t != event.None {
+	f := &finder{Graph: g, model: model, goals: goals, assumed: assumed, fixed: fixed}
+	var swaps []Swap
+	for _, m := range f.mappings() {
+		swaps = append(swaps, Swap{m.event, m.movedTerms(g.Terms)})
+	}
+	return swaps
+}
+
+// Renamings returns the image of each event under the swaps that keep the sets and
+// the fixed relations that a model names. They may change values and control flow.
+func Renamings(g *event.Graph, model *plan.Plan) [][]int {
+	f := &finder{Graph: g, model: model, blind: true}
+	var renamings [][]int
+	for _, m := range f.mappings() {
+		renamings = append(renamings, m.event)
+	}
+	return renamings
+}
+
+func (f *finder) mappings() (all []*mapping) {
+	f.threads = make([]span, len(f.Program.Threads))
+	for e := range f.Events {
+		if t := f.Events[e].Thread; t != event.None {
 			if f.threads[t].end == 0 {
 				f.threads[t].start = e
 			}
 			f.threads[t].end = e + 1
 		}
 	}
-	f.model, f.goals = model, goals
-
-	var swaps []Swap
 	for scope := program.WorkItem; scope < program.System; scope++ {
 		for _, class := range f.classes(f.groups(scope)) {
 			for i := range class {
-				for j := range i {
-					if mapping := f.pair(class[j], class[i]); mapping != nil && len(swaps) < maxSwaps {
-						swaps = append(swaps, Swap{mapping.event, mapping.movedTerms(g.Terms)})
+				for j := 0; j < i && len(all) < maxSwaps; j++ {
+					if m := f.pair(class[j], class[i]); m != nil {
+						all = append(all, m)
 					}
 				}
 			}
 		}
 	}
-	return swaps
+	return all
 }
 
 type span struct{ start, end int }
@@ -62,6 +79,7 @@ type finder struct {
 	goals          []*plan.Axiom
 	assumed, fixed []term.ID
 	threads        []span
+	blind          bool // to terms
 
 	bases []*plan.Node
 	forms *forms
@@ -92,7 +110,7 @@ func (f *finder) classes(groups [][]int) [][][]int {
 	for _, group := range groups {
 		at := slices.IndexFunc(classes, func(class [][]int) bool {
 			m := f.pair(class[0], group)
-			return m != nil && f.keepsTerms(m) && f.keepsModel(m)
+			return m != nil && (f.blind || f.keepsTerms(m)) && f.keepsModel(m)
 		})
 		if at < 0 {
 			classes = append(classes, [][]int{group})
@@ -159,7 +177,7 @@ func (f *finder) alike(s, t int) bool {
 }
 
 func (f *finder) sameConstant(a, b term.ID) bool {
-	return a == b || !f.Terms.IsConstant(a) && !f.Terms.IsConstant(b)
+	return f.blind || a == b || !f.Terms.IsConstant(a) && !f.Terms.IsConstant(b)
 }
 
 func (f *finder) choicesOf(thread int) []term.ID {

@@ -45,7 +45,6 @@ func (f *finder) keepsTerms(m *mapping) bool {
 
 // keepsModel tells whether a mapping leaves alone each base set and relation that the model names.
 func (f *finder) keepsModel(m *mapping) bool {
-	plain, mapped := f.forms.plain, f.forms.under(m.variable)
 	for _, base := range f.baseNodes() {
 		switch {
 		case base.Name == event.ReadsFrom || base.Name == event.FinalWrites:
@@ -63,18 +62,23 @@ func (f *finder) keepsModel(m *mapping) bool {
 					return false
 				}
 			}
-			guarded := map[[3]int]bool{}
-			for _, pair := range r.Guarded {
-				guarded[[3]int{pair.From, pair.To, int(plain(pair.Guard))}] = true
-			}
-			for _, pair := range r.Guarded {
-				if !guarded[[3]int{m.event[pair.From], m.event[pair.To], int(mapped(pair.Guard))}] {
-					return false
-				}
+			if !f.blind && !f.keepsGuarded(m, r.Guarded) {
+				return false
 			}
 		}
 	}
 	return true
+}
+
+func (f *finder) keepsGuarded(m *mapping, pairs []event.Pair) bool {
+	plain, mapped := f.forms.plain, f.forms.under(m.variable)
+	guarded := map[[3]int]bool{}
+	for _, pair := range pairs {
+		guarded[[3]int{pair.From, pair.To, int(plain(pair.Guard))}] = true
+	}
+	return !slices.ContainsFunc(pairs, func(pair event.Pair) bool {
+		return !guarded[[3]int{m.event[pair.From], m.event[pair.To], int(mapped(pair.Guard))}]
+	})
 }
 
 func (f *finder) baseNodes() []*plan.Node {
