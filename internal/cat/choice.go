@@ -80,14 +80,15 @@ func (e *evaluator) implicitAxioms(o *order) []check {
 		return nil
 	}
 	e.at = o.with.Span
-	broken := []*term{e.subtract(e.intersect(contain, o.chosen.x), o.chosen)}
+	// The order is subtracted last, since that is the form from which the search takes its forced pairs.
+	broken := []*term{e.subtract(e.ifPresent(e.intersect(contain, o.chosen.x), o.classes...), o.chosen)}
 	if o.events != nil {
-		broken = append(broken, e.intersect(contain, e.identity(o.events)))
+		broken = append(broken, e.ifPresent(e.intersect(contain, e.identity(o.events)), o.classes...))
 	}
 	axioms := make([]check, len(broken))
 	for i, t := range broken {
 		axioms[i].Axiom = plan.Axiom{Name: o.with.Name, Implicit: true, Span: o.with.Span}
-		axioms[i].of = e.ifPresent(t, o.classes...)
+		axioms[i].of = t
 	}
 	return axioms
 }
