@@ -11,9 +11,7 @@ import (
 type Classes struct{ b *binder }
 
 // NewClasses returns the classes of a graph, none of which has a value yet.
-func NewClasses(p *plan.Plan, g *event.Graph) Classes {
-	return Classes{&binder{algebra: &algebra{space: g.Space}, cache: NewCache(p, g)}}
-}
+func NewClasses(p *plan.Plan, g *event.Graph) Classes { return Classes{NewCache(p, g).exact()} }
 
 // Each calls do for each way to give values to the classes that are free in n.
 func (c Classes) Each(n *plan.Node, do func()) { c.b.forEach(c.b.freeClasses(n), do) }

@@ -32,8 +32,8 @@ func explainCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "explain FILE|DIR...",
 		Short: "Show why a test races, or why its outcome is allowed or forbidden",
-		Long: `Explain gives the reason for the first of these that a test has: a data race, a
-failed assertion, another flag, and with --termination a thread that gets stuck.
+		Long: `Explain gives the reason for the first of these that a test has: with --termination
+a thread that gets stuck, then a data race, a failed assertion, or another flag.
 Otherwise it shows an execution with the outcome that the condition asks about, or
 the cycles that forbid it. On a machine it shows the shortest run.`,
 		Example: `  lakmus explain examples/scoped-race.litmus

@@ -44,7 +44,7 @@ func amend(ctx context.Context, model *plan.Plan, w *world, flag *plan.Flag, a, 
 	var best []*amendment
 	for _, scope := range scopesOf(w.shown.Program.Dialect) {
 		if all := t.amendments(scope); cures(all) {
-			if needed := minimise(all, cures); best == nil || len(needed) < len(best) {
+			if needed := minimise(all, cures); best == nil || distance(needed) < distance(best) {
 				best = needed
 			}
 		}
@@ -53,6 +53,15 @@ func amend(ctx context.Context, model *plan.Plan, w *world, flag *plan.Flag, a, 
 		return nil
 	}
 	return t.miss(best)
+}
+
+// distance says how far some amendments are from the program. To widen what is
+// there is nearer than to give an access a new job.
+func distance(amendments []*amendment) (sum int) {
+	for _, a := range amendments {
+		sum += 2 + map[Aspect]int{Ordering: 1, Atomicity: 2}[a.Aspect]
+	}
+	return sum
 }
 
 // cured returns the world with amendments, or nil if the pair still races there.
@@ -99,142 +108,23 @@ func cloneOperation(op program.Operation) program.Operation {
 	return clone.Interface().(program.Operation)
 }
 
-// amendments lists all that could be stronger. The later ones are the first to be
-// taken back, so a fence that is there is mended before an access takes its job.
-func (t trial) amendments(scope program.Scope) []*amendment {
-	var all []*amendment
-	dialect := t.shown.Program.Dialect
-	racing := func(e *Event) bool { return e.At() == t.shown.byID[t.a].At() || e.At() == t.shown.byID[t.b].At() }
-	for _, propose := range []func(*Event) []*amendment{
-		func(e *Event) []*amendment { return widen(dialect, e, scope) },
-		func(e *Event) []*amendment { return cover(dialect, e) },
-		func(e *Event) []*amendment { return qualify(t.shown, e) },
-		func(e *Event) []*amendment { return relocate(dialect, e, racing(e)) },
-		strengthen,
-		func(e *Event) []*amendment { return makeAtomic(e, scope, racing(e)) },
-	} {
-		for _, e := range t.shown.Events {
-			if e.Op == nil {
-				continue
-			}
-			for _, a := range propose(e) {
-				if !slices.ContainsFunc(all, func(old *amendment) bool { return old.Needs == a.Needs && old.concerns(e) }) {
-					all = append(all, a)
-				}
-			}
-		}
-	}
-	return all
-}
-
-func one(c Change, apply func(*event.Event, *program.Action)) []*amendment {
-	return []*amendment{{c, apply}}
-}
-
-func widen(dialect program.Dialect, e *Event, scope program.Scope) []*amendment {
-	has := e.Op.Act().Scope
-	if has == program.NoScope || has >= scope {
-		return nil
-	}
-	return one(Change{Aspect: Scoping, Event: e, Has: scopeWords(dialect, has), Needs: scopeWords(dialect, scope)},
-		func(_ *event.Event, action *program.Action) { action.Scope = scope })
-}
-
-// cover makes a fence or barrier name every address space.
-func cover(dialect program.Dialect, e *Event) []*amendment {
-	const both = program.Global | program.Local
-	has := e.Op.Act().Spaces
-	if e.Object != nil || has == both || dialect != program.OpenCL {
-		return nil
-	}
-	return one(Change{Aspect: Space, Event: e, Has: fenceFlags(has), Needs: fenceFlags(both)},
-		func(_ *event.Event, action *program.Action) { action.Spaces = both })
-}
-
-// relocate moves a variable to a space that more threads or more fences reach.
-func relocate(dialect program.Dialect, e *Event, racing bool) []*amendment {
-	if e.Object == nil || dialect != program.OpenCL || slices.Contains(e.Object.Tags, program.FineGrainAtomics) {
-		return nil
-	}
-	moved, change := *e.Object, Change{Aspect: Space, Event: e, Has: "local", Needs: "global", Variable: true}
-	if moved.Space = program.Global; e.Object.Space != program.Local {
-		moved.Tags, change.Has, change.Needs = []string{program.FineGrainAtomics}, "global", "global_fga"
-	} else if racing && e.Order != program.Plain {
-		return nil
-	}
-	return one(change, func(e *event.Event, _ *program.Action) { e.Object = &moved })
-}
-
-// qualify adds the Vulkan dialect's qualifiers.
-func qualify(x *Execution, e *Event) (all []*amendment) {
-	if x.Program.Dialect != program.Vulkan {
-		return nil
-	}
-	add := func(when bool, word string, tags ...string) {
-		if when && !slices.Contains(e.Op.Act().Tags, tags[0]) {
-			all = append(all, one(Change{Aspect: Marking, Event: e, Needs: word},
-				func(_ *event.Event, action *program.Action) { action.Tags = slices.Concat(action.Tags, tags) })...)
-		}
-	}
-	plain, orders := e.Object != nil && e.Order == program.Plain, e.Order != program.Plain
-	add(plain, "nonpriv", "NONPRIV")
-	add(orders && e.Kind != event.Read, "semav", "SEMAV")
-	add(orders && e.Kind != event.Write, "semvis", "SEMVIS")
-	for _, class := range "0123" {
-		add(orders, "semsc"+string(class), "SEMSC"+string(class))
-	}
-	return all
-}
-
-// strengthen makes a release or an acquire of an atomic access or a fence.
-func strengthen(e *Event) (all []*amendment) {
-	add := func(gain, opposite program.Order, kinds event.Kind) {
-		if e.Kind&kinds == 0 || e.Order == gain || e.Order >= program.AcqRel {
-			return
-		}
-		change := Change{Aspect: Ordering, Event: e, Has: e.Op.Act().Order.String(), Needs: gain.String()}
-		all = append(all, one(change, func(e *event.Event, _ *program.Action) {
-			switch {
-			case !e.Is(kinds):
-			case e.Order == opposite:
-				e.Order = program.AcqRel
-			case e.Order <= program.Relaxed && (e.Order != program.Plain || e.Is(event.Barrier)):
-				e.Order = gain
-			}
-		})...)
-	}
-	add(program.Release, program.Acquire, event.Write|event.Fence|event.Barrier)
-	add(program.Acquire, program.Release, event.Read|event.Fence|event.Barrier)
-	return all
-}
-
-// makeAtomic never touches the racing accesses: that would end any race, and explain none.
-func makeAtomic(e *Event, scope program.Scope, racing bool) []*amendment {
-	if e.Object == nil || e.Order != program.Plain || racing {
-		return nil
-	}
-	return one(Change{Aspect: Atomicity, Event: e, Has: "plain", Needs: "atomic"}, func(e *event.Event, action *program.Action) {
-		e.Order, action.Scope = max(e.Order, program.Relaxed), scope
-	})
-}
-
 // miss describes the path that some amendments open.
 func (t trial) miss(amendments []*amendment) *Miss {
 	w, m := t.cured(amendments), &Miss{between: [2]*Event{t.shown.byID[t.a], t.shown.byID[t.b]}}
 	p := w.prover()
 	var best *proof
+	exempt := false // the pair would need no order
 	for _, of := range w.instances(t.flag.Of) {
 		for _, obstacle := range w.obstacles(claim{of, t.a, t.b}) {
 			if order := ordering(obstacle.term); order != nil {
 				best = cheaper(best, cheaper(p.prove(order, t.a, t.b), p.prove(order, t.b, t.a)))
 			} else {
-				t.addFailed(m, obstacle)
+				exempt = true
 			}
 		}
 	}
-	if best != nil && m.Conditions == nil {
+	if best != nil && !exempt {
 		m.Path = []Edge{w.edge(best)}
-		t.addConditions(m, best)
 	}
 	onPath := append(pathEvents(m.Path), t.shown.byID[t.a], t.shown.byID[t.b])
 	for _, a := range amendments {
@@ -246,32 +136,14 @@ func (t trial) miss(amendments []*amendment) *Miss {
 		}
 		change := a.Change
 		change.Event = append(events, a.Event)[0]
+		change.Fenced = t.isFenced(change.Event, a.Needs == program.Acquire.String())
 		m.Changes = append(m.Changes, change)
 	}
 	slices.SortStableFunc(m.Changes, func(x, y Change) int { return slices.Index(onPath, x.Event) - slices.Index(onPath, y.Event) })
 	return m
 }
 
-// addConditions notes the conditions in a proof that are false without the amendments.
-func (t trial) addConditions(m *Miss, p *proof) {
-	switch {
-	case p.term.isOpaque():
-		t.addFailed(m, p.claim)
-	case p.term.Op == plan.Intersection:
-		_, proviso := p.term.route()
-		t.addFailed(m, claim{proviso, p.a, p.b})
-	}
-	for _, part := range p.parts {
-		t.addConditions(m, part)
-	}
-}
-
-func (t trial) addFailed(m *Miss, c claim) {
-	n := c.term.Node
-	if n.Op == plan.Identity {
-		n = n.X
-	}
-	if real := t.terms[instance{node: n}]; real != nil && !t.Has(real.lo, c.a, c.b) && !slices.Contains(m.Conditions, spell(n)) {
-		m.Conditions = append(m.Conditions, spell(n))
-	}
+// isFenced tells whether a thread has a fence after an event, or else before it.
+func (t trial) isFenced(e *Event, after bool) bool {
+	return slices.ContainsFunc(t.shown.Of(e.Thread), func(f *Event) bool { return f.Kind == event.Fence && (f.id > e.id) == after })
 }

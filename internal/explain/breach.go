@@ -63,9 +63,12 @@ func (p *prover) addProvisos(b *Breach, c claim, seen map[claim]bool) {
 	case plan.Difference:
 		p.addProvisos(b, claim{t.operands[0], c.a, c.b}, seen)
 		if excuse := t.operands[1]; excuse.nature != condition {
-			b.Missing = spell(excuse.Node)
-			for _, obstacle := range p.obstacles(claim{excuse, c.a, c.b}) {
+			obstacles := p.obstacles(claim{excuse, c.a, c.b})
+			for _, obstacle := range obstacles {
 				beside(obstacle)
+			}
+			if obstacles == nil {
+				b.Missing = spell(excuse.Node)
 			}
 		}
 	case plan.Domain, plan.Range:

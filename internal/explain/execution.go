@@ -51,6 +51,8 @@ func (e *Event) Reads() bool { return e.Kind&event.Read != 0 }
 // Writes tells whether e writes memory.
 func (e *Event) Writes() bool { return e.Kind&event.Write != 0 }
 
+func (e *Event) isAccess() bool { return e.Location != "" }
+
 // At returns the source of e's instruction, which for an initial write is nowhere.
 func (e *Event) At() source.Span {
 	if e.Op == nil {
@@ -101,8 +103,10 @@ func describe(model *plan.Plan, found *search.Execution) *Execution {
 	for a, b := range g.Space.Pairs(found.Relation("syncbar")) {
 		x.byID[a].Meets = append(x.byID[a].Meets, x.byID[b])
 	}
+	// Where each thread has a view, that all agree on nothing is worth saying.
+	views := slices.ContainsFunc(found.Orders, func(o search.Order) bool { return !o.Coherence && owner(g, o.Class) != nil })
 	for _, o := range found.Orders {
-		if chains := x.chains(g.Space, o.Pairs); chains != nil {
+		if chains := x.chains(g.Space, o.Pairs); chains != nil || views && o.Class == nil {
 			x.Orders = append(x.Orders, Order{o.Name, o.Coherence, owner(g, o.Class), chains})
 		}
 	}

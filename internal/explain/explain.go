@@ -36,17 +36,17 @@ type Options struct {
 
 // State returns the proposition that a final state is the given one.
 func State(p *program.Program, state outcome.State) *program.Expr {
-	all := program.Const(1)
+	var parts []*program.Expr
 	for i, o := range p.Observed {
 		if !o.Hidden {
-			all = program.Binary(program.OpBoth, program.Int, all, program.Equal(program.Get(program.Reg(i)), program.Const(state[i])))
+			parts = append(parts, program.Equal(program.Get(program.Reg(i)), program.Const(state[i])))
 		}
 	}
-	return all
+	return conjunction(parts)
 }
 
-// Explain explains the first of these that p has: a race, a failed assertion,
-// another flag, a stuck thread if asked for, and else its condition. The model is a
+// Explain explains the first of these that p has: a stuck thread if asked for, a
+// race, a failed assertion, another flag, and else its condition. The model is a
 // *check.Checker or a *machine.Machine. If ctx ends, the explanation is incomplete.
 func Explain(ctx context.Context, model check.Model, p *program.Program, opts Options) (*Explanation, error) {
 	opts.Shard = outcome.Shard{}
@@ -99,8 +99,29 @@ func axiomatic(ctx context.Context, model *check.Checker, p *program.Program, op
 			last.raceFreedom(ctx)
 		}
 	}
+	best.Terminates = opts.Termination && opts.Outcome == nil && best.Kind != Stuck && incomplete == ""
 	best.Headline = best.headline()
+	if best.Race != nil && !best.Race.Undefined && !opts.FaultsOnly && !p.Kernel && p.Condition != nil {
+		best.Besides = besides(ctx, model, best, opts)
+	}
 	return best, nil
+}
+
+// besides explains the condition of a racy test, or returns nil if that takes long.
+func besides(ctx context.Context, model *check.Checker, race *Explanation, opts Options) *Explanation {
+	p := race.Program
+	opts.Outcome = p.Condition.Sought()
+	e := &Explanation{Program: p, Model: race.Model, Kind: Witness, Execution: race.Execution}
+	if state := race.State(); state == nil || opts.Outcome.Eval(state) == 0 {
+		ctx, cancel := context.WithTimeout(ctx, 2*minPatience)
+		defer cancel()
+		if e, _ = axiomatic(ctx, model, p, opts); e == nil || e.Incomplete != "" {
+			return nil
+		}
+	}
+	e.Asked = nil
+	e.Headline = e.headline()
+	return e
 }
 
 // look finds the execution to show, if there is one, and tells whether no deeper
@@ -111,11 +132,16 @@ func (q *inquiry) look(ctx context.Context) (enough bool, err error) {
 			return s.Find(ctx, s.Finishing(s.Graph.Prop(q.opts.Outcome)))
 		})
 	}
+	if q.opts.Termination {
+		if found, err := q.show(ctx, Stuck, func(s *check.Subject) (*search.Execution, error) { return s.Stuck(ctx) }); found || err != nil {
+			return found, err
+		}
+	}
 	names := q.FlagNames()
 	for _, name := range names {
 		if outcome.IsRace(name) {
 			if found, err := q.flag(ctx, Racy, name); found || err != nil {
-				return found, err
+				return found && !q.opts.Termination, err
 			}
 		}
 	}
@@ -124,11 +150,6 @@ func (q *inquiry) look(ctx context.Context) (enough bool, err error) {
 	}
 	for _, name := range slices.DeleteFunc(names, outcome.IsRace) {
 		if found, err := q.flag(ctx, Witness, name); found || err != nil {
-			return false, err
-		}
-	}
-	if q.opts.Termination {
-		if found, err := q.show(ctx, Stuck, func(s *check.Subject) (*search.Execution, error) { return s.Stuck(ctx) }); found || err != nil {
 			return false, err
 		}
 	}

@@ -48,15 +48,27 @@ type Explanation struct {
 	RaceFree bool
 	Ordered  *Edge
 
+	// Besides explains the condition of a test whose race leaves its outcomes defined.
+	// Its Execution is the race's own if that will do.
+	Besides *Explanation
+
+	// Terminates says that a stuck thread was looked for, and that there is none.
+	Terminates bool
+
 	Run *machine.Run // for a machine
 }
 
 // A Race is two accesses that nothing orders.
 type Race struct {
 	First, Second *Event
-	Order         string   // the relation that would have ordered them; may be empty
-	Miss          *Miss    // nil if the model shows none
-	FreeUnder     []string // related models under which the program has no race
+	Order         string // the relation that would have ordered them; may be empty
+	Miss          *Miss  // nil if the model shows none
+	// Sequenced says that program order relates the two, and Linked that some path of
+	// program order, reads-from and barriers does.
+	Sequenced, Linked bool
+	// Undefined says that the model gives a program with this race no meaning.
+	Undefined bool
+	FreeUnder []string // related models under which the program has no race
 }
 
 // A Miss is the nearest that a race comes to being none.
@@ -67,10 +79,8 @@ type Miss struct {
 	// Changes, if not nil, together take the pair out of the race relation of this
 	// execution, and no fewer of them do.
 	Changes []Change
-	// Path is how the model would then relate the two, and Conditions are the sets and
-	// relations of the model that it does not pass as the program stands.
-	Path       []Edge
-	Conditions []string
+	// Path is how the model would then order the two. It is nil if they would need no order.
+	Path []Edge
 
 	between [2]*Event
 }
@@ -98,6 +108,7 @@ const (
 	Scoping   Aspect = "scope"
 	Space     Aspect = "address-space"
 	Marking   Aspect = "qualifier"
+	Proxy     Aspect = "proxy"
 	// Transitivity is the fault of a Miss with Links, and of no Change.
 	Transitivity Aspect = "transitivity"
 )
@@ -108,6 +119,7 @@ type Change struct {
 	Event      *Event // one that it applies to
 	Has, Needs string
 	Variable   bool // it is the variable that Event accesses which would change
+	Fenced     bool // its thread has a fence before it, or for an acquire after it
 }
 
 // A Reason is why some candidate executions with the outcome are inconsistent.
@@ -121,7 +133,6 @@ type Reason struct {
 // A Forced is a pair that an order must have, and what breaks without it.
 type Forced struct {
 	Edge
-	Of        *program.Thread // whose order it is, where each thread has one
 	Otherwise Breach
 }
 
@@ -145,9 +156,12 @@ type Breach struct {
 type Edge struct {
 	From, To *Event
 	Relation string
-	Inverse  bool // the relation has the pair To, From
-	Chosen   bool // the relation is an order that the execution chooses
+	Inverse  bool            // the relation has the pair To, From
+	Chosen   bool            // the relation is an order that the execution chooses
+	Of       *program.Thread // whose order that is, where each thread has one
 	Steps    []Edge
+
+	order *order
 }
 
 // A Step is an edge that is not worth opening, with the derived relations that it
@@ -175,6 +189,7 @@ func Flatten(path []Edge) []Step {
 			}
 			both := []Edge{steps[last].Edge, e}
 			steps[last].Edge = Edge{From: both[0].From, To: e.To, Relation: FromReads, Steps: both}
+			steps[last].Within = slices.DeleteFunc(slices.Clone(within), func(name string) bool { return !slices.Contains(steps[last].Within, name) })
 		}
 	}
 	open(path, nil)

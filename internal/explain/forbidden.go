@@ -8,6 +8,7 @@ import (
 
 	"github.com/lakmus-project/lakmus/internal/cat/plan"
 	"github.com/lakmus-project/lakmus/internal/event"
+	"github.com/lakmus-project/lakmus/internal/program"
 	"github.com/lakmus-project/lakmus/internal/search"
 )
 
@@ -22,7 +23,10 @@ type refutation struct {
 	query search.Query
 	// excluded rules out the candidates that the reasons so far account for.
 	excluded []*plan.Axiom
-	given    map[string]bool
+	// definitions are the axioms by which the model defines its orders, where every
+	// candidate can keep them.
+	definitions []*plan.Axiom
+	given       map[string]bool
 }
 
 // forbidden explains that the outcome, or else a failed assertion, is impossible.
@@ -33,12 +37,12 @@ func (q *inquiry) forbidden(ctx context.Context) {
 	if q.Assertion = q.sought() == nil && hasAssertion(q.Program); q.Assertion {
 		r.query = q.Counting(g.Stopped(event.AssertFailed))
 	}
-	if x, sure := q.try(ctx, q.Finishing()); x == nil && sure {
+	if x, sure := q.try(ctx, q.Finishing()); x == nil && sure && !isTrace(q.Program) {
 		q.Notes = append(q.Notes, q.whyUnfinished(ctx))
 	}
 	if r.rulesOut(ctx, nil) {
 		if q.Notes == nil {
-			q.note("No axiom is needed for that: whichever writes the reads take their values from, the program cannot compute this.")
+			q.note("That takes no axiom: whichever writes the reads take their values from, %s.", r.incomputable(ctx))
 		}
 		return
 	}
@@ -55,6 +59,40 @@ func (q *inquiry) forbidden(ctx context.Context) {
 	if also := q.Axioms[len(names(core)):]; len(also) > 0 {
 		q.note("Each also breaks %s.", axiomList(also, "and"))
 	}
+}
+
+// incomputable names the part of the outcome that the program's values alone rule out.
+func (r *refutation) incomputable(ctx context.Context) string {
+	parts := conjuncts(r.sought())
+	if r.Assertion {
+		return "each assertion is true"
+	} else if len(parts) < 2 {
+		return "the program cannot compute such values"
+	}
+	whole := r.query
+	parts = minimise(parts, func(some []*program.Expr) bool {
+		r.query = r.Finishing(r.Graph.Prop(conjunction(some)))
+		return r.rulesOut(ctx, nil)
+	})
+	if r.query = whole; len(parts) == 0 {
+		return "the threads cannot all finish"
+	}
+	return "the program cannot compute " + propText(r.Program, conjunction(parts))
+}
+
+func conjuncts(e *program.Expr) []*program.Expr {
+	if e != nil && e.Op == program.OpBoth {
+		return append(conjuncts(e.X), conjuncts(e.Y)...)
+	}
+	return []*program.Expr{e}
+}
+
+func conjunction(parts []*program.Expr) *program.Expr {
+	all := program.Const(1)
+	for _, part := range parts {
+		all = program.Binary(program.OpBoth, program.Int, all, part)
+	}
+	return all
 }
 
 func (e *Explanation) note(format string, args ...any) {
@@ -86,7 +124,7 @@ func names(axioms []*plan.Axiom) []string {
 // under searches with only some axioms.
 func (r *refutation) under(ctx context.Context, axioms ...[]*plan.Axiom) (*search.Execution, bool) {
 	model, query := *r.Plan, r.query
-	model.Axioms, model.Interpret, query.Plan = slices.Concat(axioms...), nil, &model
+	model.Axioms, model.Interpret, query.Plan = append(slices.Concat(axioms...), r.definitions...), nil, &model
 	// Symmetry looks at the model's nodes, which lack those of the axioms made here.
 	query.Techniques.NoSymmetry = query.Techniques.NoSymmetry || r.excluded != nil
 	return r.try(ctx, query)
@@ -100,7 +138,15 @@ func (r *refutation) rulesOut(ctx context.Context, axioms []*plan.Axiom) bool {
 // cores returns axioms that together rule the outcome out, and no fewer of them do.
 // It also returns the others that do so alone.
 func (r *refutation) cores(ctx context.Context) (core, others []*plan.Axiom) {
-	for _, axiom := range r.Plan.Axioms {
+	isImplicit := func(a *plan.Axiom) bool { return a.Implicit }
+	axioms := slices.DeleteFunc(slices.Clone(r.Plan.Axioms), isImplicit)
+	implicit := slices.DeleteFunc(slices.Clone(r.Plan.Axioms), func(a *plan.Axiom) bool { return !a.Implicit })
+	if x, _ := r.under(ctx, implicit); x != nil {
+		r.definitions = implicit
+	} else {
+		axioms = append(axioms, implicit...)
+	}
+	for _, axiom := range axioms {
 		if r.rulesOut(ctx, []*plan.Axiom{axiom}) {
 			others = append(others, axiom)
 		}
@@ -108,7 +154,7 @@ func (r *refutation) cores(ctx context.Context) (core, others []*plan.Axiom) {
 	if others != nil {
 		return others[:1], others[1:]
 	}
-	return minimise(r.Plan.Axioms, func(some []*plan.Axiom) bool { return r.rulesOut(ctx, some) }), nil
+	return minimise(axioms, func(some []*plan.Axiom) bool { return r.rulesOut(ctx, some) }), nil
 }
 
 // findReasons goes through the candidates that break one axiom of a core and no other.
@@ -126,19 +172,26 @@ func (r *refutation) findReasons(ctx context.Context, core []*plan.Axiom, broken
 	}
 }
 
-// add keeps a reason unless another says the same of the same lines.
+// add keeps a reason unless another says the same of the same lines. Those that stay
+// within a thread are all one, wherever they are.
 func (r *refutation) add(reason *Reason) {
+	paths := slices.Concat(reason.Path, slices.Concat(reason.Beside...))
 	parts := []string{reason.Axiom}
-	for _, step := range Flatten(reason.Path) {
-		parts = append(parts, fmt.Sprint(step.From.At().Start, step.Relation, step.To.At().Start))
-	}
-	if reason.Event != nil {
-		parts = append(parts, fmt.Sprint(reason.Event.At().Start))
+	if crossings(paths) != nil {
+		parts = append(parts, stepKeys(paths)...)
 	}
 	slices.Sort(parts)
 	if key := strings.Join(slices.Compact(parts), " "); !r.given[key] {
 		r.given[key], r.Reasons = true, append(r.Reasons, reason)
 	}
+}
+
+// stepKeys identifies the steps of a path by their instructions, whichever threads run them.
+func stepKeys(path []Edge) (keys []string) {
+	for _, step := range Flatten(path) {
+		keys = append(keys, fmt.Sprint(step.From.At().Start, step.Relation, step.To.At().Start))
+	}
+	return keys
 }
 
 // innocent finds a candidate that keeps the rest of a core and as many other axioms
@@ -149,9 +202,7 @@ func (r *refutation) innocent(ctx context.Context, core []*plan.Axiom, broken *p
 	if x == nil {
 		return nil, sure
 	}
-	// Whatever the model, a read from the future makes a poor example.
-	causal := &plan.Axiom{Test: plan.Acyclic, Of: binary(plan.Union, base("po", plan.Relation), base(event.ReadsFrom, plan.Relation))}
-	wishes := append(slices.DeleteFunc(slices.Clone(r.Plan.Axioms), func(a *plan.Axiom) bool { return slices.Contains(core, a) }), causal)
+	wishes := append(slices.DeleteFunc(slices.Clone(r.Plan.Axioms), func(a *plan.Axiom) bool { return slices.Contains(core, a) }), plausible()...)
 	if best, _ := r.under(ctx, kept, wishes, r.excluded); best != nil {
 		return best, true
 	}
@@ -164,7 +215,7 @@ func (r *refutation) innocent(ctx context.Context, core []*plan.Axiom, broken *p
 }
 
 func (r *refutation) reasonIn(ctx context.Context, w *world, core []*plan.Axiom) *Reason {
-	rules := w.rules(core...)
+	rules := w.rules(slices.Concat(r.definitions, core)...)
 	ctx, cancel := context.WithTimeout(ctx, r.patience)
 	defer cancel()
 	if reason := deduce(ctx, w, rules); reason != nil {
@@ -197,45 +248,4 @@ func leaves(path []Edge) (all []Edge) {
 		}
 	}
 	return all
-}
-
-// exclusion returns an axiom that fails where all that a reason relies on is so.
-func exclusion(w *world, reason *Reason) *plan.Axiom {
-	only := func(e int) *plan.Node { return base(w.found.Graph.Singleton(e), plan.Set) }
-	all := &plan.Node{Op: plan.Universe, Kind: plan.Set}
-	need := func(n *plan.Node) {
-		all = binary(plan.Intersection, all, &plan.Node{Op: plan.Nonempty, Kind: plan.Set, X: n})
-	}
-	needPair := func(of *plan.Node, a, b *Event) {
-		need(binary(plan.Intersection, of, &plan.Node{Op: plan.Product, Kind: plan.Relation, X: only(a.id), Y: only(b.id)}))
-	}
-	paths := slices.Concat(reason.Path, slices.Concat(reason.Beside...))
-	for _, f := range reason.Forced {
-		paths = slices.Concat(paths, f.Otherwise.Path, slices.Concat(f.Otherwise.Beside...))
-	}
-	for _, e := range leaves(paths) {
-		if e.Relation == event.ReadsFrom {
-			needPair(base(event.ReadsFrom, plan.Relation), e.From, e.To)
-		}
-	}
-	for _, e := range reason.Events() {
-		if need(only(e.id)); e.Final {
-			need(binary(plan.Intersection, only(e.id), base(event.FinalWrites, plan.Set)))
-		}
-	}
-	for _, e := range reason.Assumed {
-		i := slices.IndexFunc(w.orders, func(o *order) bool { return o.Name == e.Relation && w.Has(o.value, e.From.id, e.To.id) })
-		if needPair(w.orders[i].term.Node, e.From, e.To); w.orders[i].class != nil {
-			need(binary(plan.Intersection, w.orders[i].class, only(w.orders[i].members.Next(0))))
-		}
-	}
-	return &plan.Axiom{Of: all}
-}
-
-func base(name string, kind plan.Kind) *plan.Node {
-	return &plan.Node{Op: plan.Base, Kind: kind, Name: name}
-}
-
-func binary(op plan.Op, x, y *plan.Node) *plan.Node {
-	return &plan.Node{Op: op, Kind: x.Kind, X: x, Y: y}
 }

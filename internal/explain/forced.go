@@ -26,6 +26,8 @@ type fact struct {
 	a, b   int
 	rule   *rule // which fails without it
 	before int   // how many facts that may rest on
+	// direct says that the opposite pair breaks the rule itself, not by transitivity.
+	direct bool
 }
 
 // maxTrials bounds the pairs that a deduction tries.
@@ -43,13 +45,16 @@ func deduce(ctx context.Context, w *world, rules []*rule) *Reason {
 		if o := d.suppose(d.facts, nil); o != nil {
 			return d.circular(o)
 		}
+		if d.include() {
+			continue
+		}
 		if r := d.firstFailure(rules); r != nil {
 			needed := d.neededFor(r, d.facts, nil)
-			breach := d.breach(r)
+			breach := d.breachBy(r, needed)
 			return &Reason{Breach: breach, Forced: d.justify(needed)}
 		}
-		open := d.undecided()
-		if trials += len(open); trials > maxTrials || !d.extend(ctx, open) {
+		direct, indirect := d.undecided(true), d.undecided(false)
+		if trials += len(direct); trials > maxTrials || !d.extend(ctx, direct) && !d.extend(ctx, indirect) {
 			return nil
 		}
 	}
@@ -64,7 +69,7 @@ func (d *deduction) suppose(facts []*fact, denied *fact) *order {
 	for _, f := range facts {
 		d.Add(f.order.has, f.a, f.b)
 	}
-	if denied != nil && !denied.order.Partial {
+	if denied != nil && !denied.order.Partial && !denied.direct {
 		d.Add(denied.order.has, denied.b, denied.a)
 	}
 	for _, o := range d.orders {
@@ -74,17 +79,50 @@ func (d *deduction) suppose(facts []*fact, denied *fact) *order {
 		d.Transpose(o.lacks, o.has)
 	}
 	if denied != nil {
-		d.Add(denied.order.lacks, denied.a, denied.b)
+		if d.Add(denied.order.lacks, denied.a, denied.b); !denied.order.Partial {
+			d.Add(denied.order.has, denied.b, denied.a)
+		}
 	}
 	d.update()
 	return nil
 }
 
-func (d *deduction) undecided() (open []*fact) {
+// containment returns the order and the term of a rule that says the one contains the other.
+func (r *rule) containment() (*order, *term) {
+	t := r.of
+	if t.Op == plan.Sequence || t.Op == plan.Intersection { // with the proviso that a class is present
+		if i := slices.IndexFunc(t.operands, func(x *term) bool { return x.nature == choice }); i >= 0 {
+			t = t.operands[i]
+		}
+	}
+	if !r.Implicit || t.Op != plan.Difference {
+		return nil, nil
+	}
+	return t.operands[1].order, t.operands[0]
+}
+
+// include adds the pairs that an order is defined to contain, and tells whether any are new.
+func (d *deduction) include() bool {
+	known := len(d.facts)
+	for _, r := range d.rules {
+		o, contained := r.containment()
+		if o == nil {
+			continue
+		}
+		for a, b := range d.Pairs(contained.lo) {
+			if !d.Has(o.has, a, b) && d.Has(r.of.hi, a, b) {
+				d.facts = append(d.facts, &fact{order: o, a: a, b: b, rule: r, before: known, direct: true})
+			}
+		}
+	}
+	return len(d.facts) > known
+}
+
+func (d *deduction) undecided(direct bool) (open []*fact) {
 	for _, o := range d.orders {
 		for a, b := range d.Pairs(o.term.operands[0].lo) {
 			if !d.Has(o.has, a, b) && !d.Has(o.has, b, a) {
-				open = append(open, &fact{order: o, a: a, b: b, before: len(d.facts)})
+				open = append(open, &fact{order: o, a: a, b: b, before: len(d.facts), direct: direct})
 			}
 		}
 	}
@@ -134,6 +172,50 @@ func (d *deduction) neededFor(r *rule, facts []*fact, denied *fact) []*fact {
 	return needed
 }
 
+// breachBy shows how a rule fails by some facts. A pair that follows from several of
+// them is replaced by these, so that each step has a reason of its own.
+func (d *deduction) breachBy(r *rule, facts []*fact) Breach {
+	var previous Edge
+	var split func([]Edge) []Edge
+	split = func(path []Edge) (finer []Edge) {
+		for _, e := range path {
+			chain := []Edge{e}
+			if e.Steps != nil {
+				chain[0].Steps = split(e.Steps)
+			} else if isPart := previous.To != nil && isFromRead(previous, e); e.Chosen && !e.Inverse && !isPart {
+				if through := d.chain(e.order, e.From.id, e.To.id, facts); through != nil {
+					chain = through
+				}
+			}
+			if finer = append(finer, chain...); e.Steps == nil {
+				previous = e
+			}
+		}
+		return finer
+	}
+	b := d.breach(r)
+	b.Path = split(b.Path)
+	if o, _ := r.containment(); o != nil && b.Path != nil && !b.Cycle {
+		if back := d.chain(o, b.Path[len(b.Path)-1].To.id, b.Path[0].From.id, facts); back != nil {
+			b.Path, b.Cycle, b.Missing = append(b.Path, back...), true, ""
+		}
+	}
+	return b
+}
+
+// chain returns the fewest facts that lead from one event to another, or nil.
+func (d *deduction) chain(o *order, from, to int, facts []*fact) []Edge {
+	paths := map[int][]Edge{from: nil}
+	for queue := []int{from}; len(queue) > 0; queue = queue[1:] {
+		for _, f := range facts {
+			if _, seen := paths[f.b]; !seen && f.order == o && f.a == queue[0] {
+				paths[f.b], queue = append(slices.Clip(paths[f.a]), d.orderEdge(o, f.a, f.b)), append(queue, f.b)
+			}
+		}
+	}
+	return paths[to]
+}
+
 // circular shows the shortest cycle in the pairs that an order must have.
 func (d *deduction) circular(o *order) *Reason {
 	pairs := slices.Clone(d.start[o])
@@ -165,10 +247,13 @@ func (d *deduction) justify(facts []*fact) (forced []Forced) {
 			}
 			done[f] = true
 			needed := d.neededFor(f.rule, d.facts[:f.before], f)
-			otherwise := d.breach(f.rule)
+			supposed := needed
+			if !f.order.Partial {
+				supposed = append(slices.Clip(needed), &fact{order: f.order, a: f.b, b: f.a})
+			}
+			otherwise := d.breachBy(f.rule, supposed)
 			add(needed)
-			edge := Edge{From: d.shown.byID[f.a], To: d.shown.byID[f.b], Relation: f.order.Name, Chosen: true}
-			forced = append(forced, Forced{edge, owner(d.found.Graph, f.order.members), otherwise})
+			forced = append(forced, Forced{d.orderEdge(f.order, f.a, f.b), otherwise})
 		}
 	}
 	add(facts)

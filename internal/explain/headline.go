@@ -25,7 +25,7 @@ func (e *Explanation) claim() string {
 	switch {
 	case e.Kind == "":
 		return "has no fault"
-	case e.Race != nil && e.Race.First.Location != "":
+	case e.Race != nil:
 		return "has " + raceName(e.Flag) + " on " + e.Race.First.Location
 	case e.Kind == Racy:
 		return "has " + raceName(e.Flag)
@@ -41,6 +41,10 @@ func (e *Explanation) claim() string {
 		return "can fail an assertion"
 	case e.Assertion:
 		return "cannot fail an assertion"
+	case isTrace(p) && e.Asked == nil && e.Kind == Witness:
+		return "is a legal trace"
+	case isTrace(p) && e.Asked == nil:
+		return "is not a legal trace"
 	case e.Kind == Witness:
 		if state := stateText(p, e.State()); state != "" {
 			return "can end with " + state
@@ -56,6 +60,11 @@ func (e *Explanation) claim() string {
 		return "ends only with " + propText(p, p.Condition.Prop)
 	}
 	return "cannot end with " + propText(p, p.Condition.Prop)
+}
+
+// isTrace tells whether a program states what each read returns, and has no condition of its own.
+func isTrace(p *program.Program) bool {
+	return p.Dialect == program.UPC && p.Condition != nil && p.Condition.Span.Start == p.Condition.Span.End
 }
 
 // raceName turns a flag such as heterogeneous-race into "a heterogeneous race".
@@ -84,7 +93,7 @@ func (e *Explanation) State() outcome.State {
 // consequence says what an explanation of the program's own condition means for it.
 func (e *Explanation) consequence() string {
 	c := e.Program.Condition
-	if c == nil || c.Span.File == nil || e.Asked != nil || e.Assertion || e.Flag != "" || e.Kind != Witness && e.Kind != Forbidden {
+	if c == nil || c.Span.Start == c.Span.End || e.Asked != nil || e.Assertion || e.Flag != "" || e.Kind != Witness && e.Kind != Forbidden {
 		return ""
 	}
 	if c.Holds(e.Kind == Witness) {

@@ -28,6 +28,8 @@ type Record struct {
 	Stops   []stopRecord   `json:"stops,omitempty"`
 	Reasons []reasonRecord `json:"reasons,omitempty"`
 
+	Besides *Record `json:"besides,omitempty"`
+
 	Steps         []stepRecord `json:"steps,omitempty"`
 	Flushes       *int         `json:"flushes,omitempty"`
 	Invalidations *int         `json:"invalidations,omitempty"`
@@ -104,6 +106,9 @@ func (e *Explanation) Record(file string) *Record {
 	}
 	for _, reason := range e.Reasons {
 		r.Reasons = append(r.Reasons, reasonRecord{reason.Axiom, reason.Cycle, edgeRecords(reason.Path), eventRecords(reason.Execution.Events)})
+	}
+	if e.Besides != nil {
+		r.Besides = e.Besides.Record(file)
 	}
 	if e.Run != nil {
 		r.addRun(e.Run)

@@ -15,6 +15,9 @@ const lineWidth = 100
 type page struct {
 	lines []string
 	rows  []row
+	// The forced pairs of the reason at hand, and those that have been justified.
+	forced []Forced
+	said   map[*Forced]bool
 }
 
 // A row has cells that line up with those of the other rows, or else one that stands alone.

@@ -204,6 +204,9 @@ func (p *prover) solveRecursion(group []*term) {
 func (w *world) path(p *proof) []Edge {
 	t := p.term
 	edge := Edge{From: w.shown.byID[p.a], To: w.shown.byID[p.b], Relation: t.Name, Chosen: t.order != nil}
+	if t.order != nil {
+		edge = w.orderEdge(t.order, p.a, p.b)
+	}
 	if t.isOpaque() {
 		if edge.Relation = spell(t.Node); p.a == p.b {
 			return nil
@@ -220,6 +223,10 @@ func (w *world) path(p *proof) []Edge {
 		return edge.Steps
 	}
 	return []Edge{edge}
+}
+
+func (w *world) orderEdge(o *order, a, b int) Edge {
+	return Edge{From: w.shown.byID[a], To: w.shown.byID[b], Relation: o.Name, Chosen: true, Of: owner(w.found.Graph, o.members), order: o}
 }
 
 func reversed(path []Edge) (back []Edge) {

@@ -69,7 +69,11 @@ func (q *inquiry) race(ctx context.Context, first *world, flag *plan.Flag) {
 	defer cancel()
 	consider := func(w *world) (done bool) {
 		for _, pair := range racingPairs(w, q.raising(ctx, w, flag)) {
-			race := &Race{First: w.shown.byID[pair.a], Second: w.shown.byID[pair.b]}
+			if !w.shown.byID[pair.a].isAccess() || !w.shown.byID[pair.b].isAccess() {
+				continue
+			}
+			race := w.newRace(pair.a, pair.b)
+			race.Undefined = flag.Undefined
 			if q.Plan.Interpret == nil {
 				q.nearestMiss(ctx, w, flag, pair, race)
 			}
@@ -93,15 +97,27 @@ func (q *inquiry) race(ctx context.Context, first *world, flag *plan.Flag) {
 	}
 }
 
+func (w *world) newRace(a, b int) *Race {
+	related := func(n *plan.Node) bool {
+		pairs := w.instances(n)[0].lo
+		return w.Has(pairs, a, b) || w.Has(pairs, b, a)
+	}
+	return &Race{First: w.shown.byID[a], Second: w.shown.byID[b], Sequenced: related(base("po", plan.Relation)), Linked: related(linked())}
+}
+
 // tellingRaces returns queries for the races that their author most likely has in
-// mind: on plain data, and in an execution that ends, best with the outcome asked about.
+// mind: on plain data, after the threads have communicated in some other way, and in
+// an execution that ends, best with the outcome asked about.
 func (q *inquiry) tellingRaces(flag *plan.Flag) (queries []search.Query) {
 	if q.Plan.Interpret != nil || flag.Of.Kind != plan.Relation {
 		return nil
 	}
-	onData, plain := flag.Axiom, &plan.Node{Op: plan.Identity, Kind: plan.Relation, X: base("NA", plan.Set)}
+	onData, plain := flag.Axiom, unary(plan.Identity, base("NA", plan.Set))
 	onData.Of = binary(plan.Union, binary(plan.Sequence, plain, flag.Of), binary(plan.Sequence, flag.Of, plain))
-	for _, goal := range []*plan.Axiom{&onData, &flag.Axiom} {
+	afterTalk, po := onData, base("po", plan.Relation)
+	talk := binary(plan.Sequence, binary(plan.Sequence, po, linked()), po)
+	afterTalk.Of = binary(plan.Intersection, onData.Of, binary(plan.Union, talk, unary(plan.Inverse, talk)))
+	for _, goal := range []*plan.Axiom{&afterTalk, &onData, &flag.Axiom} {
 		for _, sought := range slices.Compact([]*program.Expr{q.sought(), nil}) {
 			query := q.Finishing(q.Graph.Prop(sought))
 			query.Goals = []*plan.Axiom{goal}
@@ -117,11 +133,13 @@ func racingPairs(w *world, r *rule) (pairs []claim) {
 	if r == nil {
 		return nil
 	}
-	seen := map[[2]int]bool{}
-	for a, b := range w.Pairs(r.of.lo) {
-		x, y := w.shown.byID[a].At().Start, w.shown.byID[b].At().Start
-		if key := [2]int{min(x, y), max(x, y)}; a != b && !seen[key] {
-			seen[key], pairs = true, append(pairs, claim{r.of, a, b})
+	seen, links := map[[2]int]bool{}, w.instances(linked())[0].lo
+	for _, wantLink := range []bool{true, false} {
+		for a, b := range w.Pairs(r.of.lo) {
+			x, y := w.shown.byID[a].At().Start, w.shown.byID[b].At().Start
+			if key := [2]int{min(x, y), max(x, y)}; a != b && !seen[key] && wantLink == (w.Has(links, a, b) || w.Has(links, b, a)) {
+				seen[key], pairs = true, append(pairs, claim{r.of, a, b})
+			}
 		}
 	}
 	atomics := func(c claim) int { return int(min(w.shown.byID[c.a].Order, 1) + min(w.shown.byID[c.b].Order, 1)) }
@@ -192,7 +210,7 @@ func (w *world) edge(p *proof) Edge {
 	return Edge{From: w.shown.byID[p.a], To: w.shown.byID[p.b], Relation: spell(p.term.Node), Steps: path}
 }
 
-// askRelatives finds the related models that join the links, or else have no race.
+// askRelatives finds the nearest related model under which there is no race.
 func (q *inquiry) askRelatives(ctx context.Context) {
 	if q.Race.Miss.Links == nil || q.opts.Relatives == nil {
 		return
@@ -200,6 +218,7 @@ func (q *inquiry) askRelatives(ctx context.Context) {
 	for _, model := range q.opts.Relatives() {
 		if r, err := model.Check(ctx, q.Program, outcome.Options{Verdict: true, Unroll: q.opts.Unroll}); err == nil && r.Racy == outcome.No {
 			q.Race.FreeUnder = append(q.Race.FreeUnder, model.Name())
+			return
 		}
 	}
 }
@@ -211,8 +230,9 @@ func (q *inquiry) raceFreedom(ctx context.Context) {
 	if q.RaceFree = len(races) > 0; !q.RaceFree || q.Plan.Interpret != nil {
 		return
 	}
-	x, _ := q.try(ctx, q.Finishing())
+	x, sure := q.try(ctx, q.Finishing())
 	if x == nil {
+		q.RaceFree = !sure || !isTrace(q.Program) // of a trace that cannot happen, that says nothing
 		return
 	}
 	w := newWorld(q.Plan, x, describe(q.Plan, x))

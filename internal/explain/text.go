@@ -16,6 +16,11 @@ import (
 // Text prints an explanation for people. It is safe to send to a terminal.
 func (e *Explanation) Text() string {
 	p := &page{}
+	p.explanation(e)
+	return p.String()
+}
+
+func (p *page) explanation(e *Explanation) {
 	p.say("%s", e.Headline)
 	p.say("%s", e.consequence())
 	for _, note := range e.Notes {
@@ -35,13 +40,22 @@ func (e *Explanation) Text() string {
 	p.reasons(e)
 	p.gap()
 	p.raceFreedom(e)
+	if b := e.Besides; b != nil && b.Execution == e.Execution {
+		p.say("The race leaves the outcomes defined. By this execution, %s", b.Headline)
+		p.say("%s", b.consequence())
+	} else if b != nil {
+		p.say("The race leaves the outcomes defined.")
+		p.explanation(b)
+	}
+	if e.Terminates {
+		p.say("Every thread ends under a fair scheduler.")
+	}
 	if e.Program.Kernel {
 		p.say("This answer is for a launch of %s.", report.LaunchOf(e.Program))
 	}
 	if e.Incomplete != "" {
 		p.say("The answer is incomplete: %s.", e.Incomplete)
 	}
-	return p.String()
 }
 
 func (p *page) witness(e *Explanation) {
@@ -52,7 +66,7 @@ func (p *page) witness(e *Explanation) {
 		p.breachPaths(b)
 	}
 	if stops := e.Culprits(); stops != nil {
-		p.stops(stops)
+		p.stops(e.Program, stops)
 		p.whyStopped(e, stops)
 	}
 	p.gap()
@@ -82,13 +96,13 @@ func (e *Explanation) Culprits() (stops []Stop) {
 // maxThreads is how many threads a list names.
 const maxThreads = 8
 
-func (p *page) stops(stops []Stop) {
+func (p *page) stops(prog *program.Program, stops []Stop) {
 	for i, s := range stops {
 		if i == maxThreads {
 			p.row("and " + report.Count(len(stops)-i, "more thread"))
 			break
 		}
-		p.row(position(s.At), placed(s.Thread), sourceLine(s.At))
+		p.row(position(s.At), placed(s.Thread), sourceLine(prog, s.At))
 	}
 }
 
@@ -123,16 +137,21 @@ func (x *Execution) absentees(s Stop) string {
 	if barrier == nil || barrier.Named {
 		return ""
 	}
-	var fates []string
+	var ended, fates []string
 	for _, t := range x.Program.Threads {
 		i := slices.IndexFunc(x.Stops, func(other Stop) bool { return other.Thread == t })
 		switch {
-		case !t.Place.Shares(s.Thread.Place, barrier.Group) || len(fates) == 3:
+		case !t.Place.Shares(s.Thread.Place, barrier.Group):
 		case i < 0:
-			fates = append(fates, threadName(t)+" ends without it")
-		case x.Stops[i].At != s.At:
+			ended = append(ended, threadName(t))
+		case x.Stops[i].At != s.At && len(fates) < 2:
 			fates = append(fates, x.Stops[i].String())
 		}
+	}
+	if len(ended) == 1 {
+		fates = append(fates, ended[0]+" ends without it")
+	} else if ended != nil {
+		fates = append(fates, ended[0]+" and "+report.Count(len(ended)-1, "other")+" end without it")
 	}
 	if fates == nil {
 		return ""
@@ -147,16 +166,19 @@ func position(at source.Span) string {
 	return fmt.Sprintf("%s:%d", filepath.Base(at.File.Name), at.Line())
 }
 
-// sourceLine returns the line that a span is on, or in a test of columns its own cell.
-func sourceLine(at source.Span) string {
+// sourceLine returns the line that a span is on, or the span alone where a line has
+// room for several threads or a whole one.
+func sourceLine(p *program.Program, at source.Span) string {
 	if at.File == nil {
 		return ""
 	}
-	line := at.WholeLine()
-	if text := line.Text(); len(text) > 2*lineWidth || strings.Contains(text, "|") && !strings.Contains(text, "(") {
-		return oneLine(at.Text())
+	line := at.WholeLine().Text()
+	inColumns := slices.Contains([]program.Dialect{program.PTX, program.Vulkan, program.LISA}, p.Dialect)
+	if inColumns || isTrace(p) || len(line) > 2*lineWidth || strings.Count(line, ";") > 1 && !strings.Contains(line, "for") {
+		line = at.Text()
 	}
-	return oneLine(line.Text())
+	line, _, _ = strings.Cut(line, " //")
+	return oneLine(line)
 }
 
 // execution lists the events thread by thread, then the orders.
@@ -165,7 +187,7 @@ func (p *page) execution(x *Execution, focus []*Event) {
 	for _, thread := range x.Program.Threads {
 		events := x.Of(thread)
 		stop := slices.IndexFunc(x.Stops, func(s Stop) bool { return s.Thread == thread })
-		if !slices.ContainsFunc(events, func(e *Event) bool { return shown[e] }) && (stop < 0 || events != nil && len(events) > 0) {
+		if !slices.ContainsFunc(events, func(e *Event) bool { return shown[e] }) && (stop < 0 || events != nil) {
 			hidden += min(len(events), 1)
 			continue
 		}
@@ -173,7 +195,7 @@ func (p *page) execution(x *Execution, focus []*Event) {
 		for i, e := range events {
 			switch {
 			case shown[e]:
-				p.row("  "+e.Name, lineOf(e.At()), e.Effect()+x.origin(e), e.Attributes())
+				p.row("  "+e.Name, lineOf(e.At()), e.effect(x.origin(e)), e.Attributes())
 			case i == 0 || shown[events[i-1]]:
 				p.row("  …")
 			}
@@ -193,12 +215,8 @@ func (x *Execution) origin(e *Event) string {
 	switch {
 	case x.ByValue || e.Source == nil:
 		return ""
-	case e.Source.Thread == nil && e.Writes():
-		return " (first)"
 	case e.Source.Thread == nil:
-		return " initially"
-	case e.Writes():
-		return " (after " + e.Source.Name + ")"
+		return " (initial)"
 	}
 	return " from " + e.Source.Name
 }
@@ -209,7 +227,9 @@ func (p *page) orders(x *Execution, shown map[*Event]bool) {
 		for _, chain := range o.Chains {
 			var names []string
 			for _, e := range chain {
-				if shown[e] {
+				if shown[e] && isTrace(x.Program) {
+					names = append(names, e.Name+":"+oneLine(e.At().Text()))
+				} else if shown[e] {
 					names = append(names, e.Name)
 				}
 			}
@@ -217,76 +237,38 @@ func (p *page) orders(x *Execution, shown map[*Event]bool) {
 				chains = append(chains, strings.Join(names, " < "))
 			}
 		}
-		if chains == nil {
-			continue
-		}
-		title := o.Name
-		if o.Of != nil {
-			title += " of " + threadName(o.Of)
-		}
-		p.row(title+":", strings.Join(chains, ";  "))
-	}
-}
-
-// path prints events from top to bottom, with the relation between each two.
-func (p *page) path(path []Edge) {
-	p.flush()
-	steps := Flatten(path)
-	for i, step := range steps {
-		if i == 0 {
-			p.event(step.From)
-		}
-		p.row("| " + step.text())
-		p.event(step.To)
-	}
-	p.flush()
-}
-
-func (p *page) event(e *Event) {
-	if e.Thread == nil {
-		p.row("", "", "", "initially "+e.holding(e.Stored))
-		return
-	}
-	effect := e.Effect()
-	if e.Final {
-		effect += ", the final value"
-	}
-	p.row(e.Name, e.Thread.Name, lineOf(e.At()), effect, e.Attributes())
-}
-
-// maxWithin is how many of the relations that a step is part of are named.
-const maxWithin = 3
-
-func (s Step) text() string {
-	text := s.Words()
-	var within []string
-	for _, name := range slices.Backward(s.Within) {
-		if name != s.Relation && !slices.Contains(within, name) {
-			within = append(within, name)
+		title := orderName(o.Name, o.Of) + ":"
+		switch all := strings.Join(chains, ";  "); {
+		case len(all) > lineWidth*2/3:
+			for _, chain := range chains {
+				p.row(title, chain)
+				title = ""
+			}
+		case chains != nil:
+			p.row(title, all)
+		case o.Chains == nil:
+			p.row(title, "empty")
 		}
 	}
-	if n := len(within); n > maxWithin {
-		within = append(within[:maxWithin-1], within[n-1])
-	}
-	if within != nil {
-		text += ", in " + list(within, "and")
-	}
-	if s.Relation == FromReads && s.Steps != nil {
-		if old := s.Steps[0].To; old.Thread == nil {
-			text += ": " + s.To.Name + " overwrites the initial value"
-		} else {
-			text += ": " + s.To.Name + " overwrites what " + threadName(old.Thread) + " wrote at " + lineOf(old.At())
-		}
-	}
-	return text
 }
 
 func (p *page) raceFreedom(e *Explanation) {
 	switch {
-	case e.Ordered != nil:
+	case e.Ordered != nil && !slices.ContainsFunc(e.Reasons, func(r *Reason) bool { return r.shows(*e.Ordered) }):
 		p.say("It has no data race. Here, for one, is how %s orders two accesses to %s:", e.Ordered.Relation, e.Ordered.From.Location)
-		p.path([]Edge{*e.Ordered})
+		p.opened(*e.Ordered)
+		if scopes := scopesOn(*e.Ordered); len(scopes) > 1 {
+			p.say("The chain synchronises at %s scope, and %s joins its links all the same.", list(scopes, "and at"), e.Ordered.Relation)
+		}
 	case e.RaceFree:
 		p.say("It has no data race.")
 	}
+}
+
+// shows tells whether a reason has all the steps of an edge, as part of the same relation.
+func (r *Reason) shows(edge Edge) bool {
+	paths := slices.Concat(r.Path, slices.Concat(r.Beside...))
+	shown := stepKeys(paths)
+	return slices.ContainsFunc(Flatten(paths), func(s Step) bool { return slices.Contains(s.Within, edge.Relation) }) &&
+		!slices.ContainsFunc(stepKeys([]Edge{edge}), func(key string) bool { return !slices.Contains(shown, key) })
 }

@@ -14,7 +14,7 @@ func (p *page) race(r *Race, prog *program.Program) {
 		if e.Thread == nil {
 			p.row("", "at the start", e.holding(e.Stored))
 		} else {
-			p.row(position(e.At()), placed(e.Thread), sourceLine(e.At()))
+			p.row(position(e.At()), placed(e.Thread), sourceLine(prog, e.At()))
 		}
 	}
 	m := r.Miss
@@ -30,7 +30,11 @@ func (p *page) race(r *Race, prog *program.Program) {
 	}
 	p.gap()
 	if m.Links != nil {
-		p.say("There would be no race, but %s.", strings.Join(m.faults(prog.Dialect), "; and "))
+		var places []string
+		for _, c := range m.Changes {
+			places = append(places, c.Event.subject())
+		}
+		p.say("These two would not race with %s on %s.", m.remedy(), list(slices.Compact(places), "and"))
 		return
 	}
 	p.say("%s", r.opening())
@@ -45,9 +49,9 @@ func (p *page) race(r *Race, prog *program.Program) {
 	if m.Path != nil {
 		p.gap()
 		p.say("With %s, %s would order the accesses like this:", m.remedy(), m.Path[0].Relation)
-		p.path(m.Path)
+		p.opened(m.Path[0], r.First, r.Second)
 	} else {
-		p.say("With %s, the two would not race.", m.remedy())
+		p.say("With %s, these two would not race.", m.remedy())
 	}
 }
 
@@ -64,36 +68,62 @@ func (r *Race) Why() string {
 	}
 }
 
+// unordered says what is known of a race that has no nearest miss.
 func (r *Race) unordered(prog *program.Program) string {
-	a, b := r.First.Thread, r.Second.Thread
+	a, b := r.First, r.Second
 	text := "Nothing orders the two"
 	if r.Order != "" {
 		text = "Neither is before the other in " + r.Order
 	}
 	switch {
-	case a == nil || b == nil:
-	case a == b:
-		text += ": they are in one thread, but not in program order"
-	case prog.Kernel && a.Place.Shares(b.Place, program.WorkGroup):
-		text += ". The threads are in one " + instanceWord(prog.Dialect, program.WorkGroup) + ", where a barrier between the accesses could order them"
+	case a.Thread == nil || b.Thread == nil:
+		return text + "."
+	case r.Sequenced:
+		return text + ", for which program order is not enough."
+	case a.Thread == b.Thread:
+		return text + ": they are in one thread, but program order does not relate them."
+	case !r.Linked:
+		text += ": no barrier, and no value that one thread reads from another, leads from one to the other"
+	}
+	if min(a.Order, b.Order) == program.Plain && a.Order != b.Order && prog.Dialect != program.UPC {
+		text += ". Only one of them is atomic"
+	}
+	if prog.Kernel && a.Thread.Place.Shares(b.Thread.Place, program.WorkGroup) {
+		text += ". The threads are in one " + instanceWord(prog.Dialect, program.WorkGroup) + ", so they could meet at a barrier in between"
 	}
 	return text + "."
 }
 
+// intransitive says that a chain leads from one access to the other, and is not enough.
 func (r *Race) intransitive() string {
-	return fmt.Sprintf("A chain of %d links leads from one to the other. Each link is in %s, but the chain is not: %s is not transitive.",
-		len(r.Miss.Links), r.Order, r.Order)
+	var links []string
+	for _, link := range r.Miss.Links {
+		steps := crossings([]Edge{link})
+		if steps == nil {
+			continue
+		}
+		text := threadName(steps[0].From.Thread) + " synchronises with " + threadName(steps[len(steps)-1].To.Thread)
+		if scopes := scopesOn(link); len(scopes) == 1 {
+			text += " at " + scopes[0] + " scope"
+		}
+		links = append(links, text)
+	}
+	text := fmt.Sprintf("Each of the %d links below is in %s, but the model does not join them: %s is not transitive.", len(r.Miss.Links), r.Order, r.Order)
+	if len(links) < 2 {
+		return text
+	}
+	return capitalise(strings.Join(links, ", and ")) + ". " + text
 }
 
 func (p *page) links(r *Race) {
 	p.say("%s", r.intransitive())
 	for i, link := range r.Miss.Links {
 		p.gap()
-		p.say("Link %d%s:", i+1, scopesUsed(link))
-		p.path([]Edge{link})
+		p.say("Link %d:", i+1)
+		p.opened(link)
 	}
 	if r.FreeUnder != nil {
-		p.say("There is no race under %s.", list(r.FreeUnder, "or"))
+		p.say("Under %s the same program has no race.", list(r.FreeUnder, "or"))
 	}
 }
 
@@ -104,17 +134,17 @@ func crossings(path []Edge) []Step {
 	})
 }
 
-// scopesUsed tells at which scope a link synchronises, if that is one scope.
-func scopesUsed(link Edge) string {
-	var scopes []program.Scope
-	for _, step := range crossings([]Edge{link}) {
-		scopes = append(scopes, step.From.Op.Act().Scope, step.To.Op.Act().Scope)
+// scopesOn returns the scopes at which an edge goes from thread to thread.
+func scopesOn(edge Edge) (scopes []string) {
+	dialect := edge.From.program.Dialect
+	for _, step := range crossings([]Edge{edge}) {
+		for _, e := range []*Event{step.From, step.To} {
+			if word := scopeNames[dialect][e.Op.Act().Scope].instance; word != "" && !slices.Contains(scopes, word) {
+				scopes = append(scopes, word)
+			}
+		}
 	}
-	dialect := link.From.program.Dialect
-	if scopes = slices.Compact(scopes); len(scopes) != 1 || scopeNames[dialect][scopes[0]].instance == "" {
-		return ""
-	}
-	return " synchronises at " + instanceWord(dialect, scopes[0]) + " scope"
+	return scopes
 }
 
 // opening names the communication that comes close to ordering a race. What it lacks follows.
@@ -127,20 +157,28 @@ func (r *Race) opening() string {
 	if len(steps) > 1 {
 		steps = slices.DeleteFunc(steps, func(s Step) bool { return !changed(s.From.Thread) && !changed(s.To.Thread) })
 	}
+	but := "but the two do not synchronise:"
+	if slices.ContainsFunc(m.Changes, func(c Change) bool {
+		return c.Event == r.First || c.Event == r.Second || !slices.Contains([]Aspect{Scoping, Ordering, Atomicity}, c.Aspect)
+	}) {
+		but = "but that does not order the accesses:"
+	}
 	switch {
+	case r.Sequenced:
+		return "Program order is not enough to order the two:"
 	case m.Path == nil && r.First.Order != program.Plain && r.Second.Order != program.Plain:
-		return "Both are atomic, but not for each other:"
+		return "The two are atomic, but that does not keep them from racing:"
 	case m.Path == nil:
 		return "The model does not let the two be concurrent:"
 	case len(steps) != 1:
-		return "The threads communicate in between, but do not synchronise:"
+		return "The threads communicate in between, but that does not order the accesses:"
 	}
 	from, to := steps[0].From, steps[0].To
 	switch {
 	case from.Kind == event.Barrier && to.Kind == event.Barrier:
 		return fmt.Sprintf("The threads meet at the barrier at %s, but it does not order the two:", lineOf(from.At()))
 	case to.Source != from:
-		return fmt.Sprintf("The %s at %s comes after the %s at %s, but the two do not synchronise:", to.role(), lineOf(to.At()), from.role(), lineOf(from.At()))
+		return fmt.Sprintf("%s comes after %s, %s", capitalise(to.subject()), from.subject(), but)
 	}
 	role := from.role()
 	if from.Order.Releases() {
@@ -151,18 +189,31 @@ func (r *Race) opening() string {
 	} else {
 		role = name + "'s " + role
 	}
-	return fmt.Sprintf("%s reads %s from %s at %s, but the two do not synchronise:", capitalise(threadName(to.Thread)), to.Location, role, lineOf(from.At()))
+	return fmt.Sprintf("%s reads %s from %s at %s, %s", capitalise(threadName(to.Thread)), to.Location, role, lineOf(from.At()), but)
 }
 
 // faults says what each change makes up for, and all of one scope together.
 func (m *Miss) faults(dialect program.Dialect) (faults []string) {
 	var narrow []Change
+	var subjects []string
+	lacks := map[string][]string{}
 	for _, c := range m.Changes {
 		if c.Aspect == Scoping {
 			narrow = append(narrow, c)
-		} else if fault := c.fault(); !slices.Contains(faults, fault) {
-			faults = append(faults, fault)
+			continue
 		}
+		subject, lack := c.fault()
+		if lacks[subject] == nil {
+			subjects = append(subjects, subject)
+		}
+		if c.Aspect == Atomicity {
+			lacks[subject] = slices.Insert(lacks[subject], 0, lack)
+		} else {
+			lacks[subject] = append(lacks[subject], lack)
+		}
+	}
+	for _, subject := range subjects {
+		faults = append(faults, subject+" "+list(slices.Compact(lacks[subject]), "and"))
 	}
 	if narrow != nil {
 		faults = append(faults, m.scopeFault(dialect, narrow))
@@ -170,22 +221,34 @@ func (m *Miss) faults(dialect program.Dialect) (faults []string) {
 	return faults
 }
 
-func (e *Event) subject() string { return "the " + e.role() + " at " + lineOf(e.At()) }
+// subject names an instruction. All threads of a kernel share it.
+func (e *Event) subject() string {
+	if e.program.Kernel {
+		return "the " + e.role() + " at " + lineOf(e.At())
+	}
+	return e.Thread.Name + "'s " + e.role() + " at " + lineOf(e.At())
+}
 
-func (c Change) fault() string {
+func (c Change) fault() (subject, lack string) {
+	e := c.Event
+	side := map[bool]string{true: "after", false: "before"}[c.Needs == program.Acquire.String()]
 	switch {
 	case c.Variable:
-		return fmt.Sprintf("%s is in %s memory", c.Event.Object.Name, c.Has)
+		return e.Object.Name, "is in " + c.Has + " memory"
 	case c.Aspect == Atomicity:
-		return c.Event.subject() + " is not atomic"
-	case c.Aspect == Ordering && c.Event.Order == program.Plain:
-		return fmt.Sprintf("%s is no %s", c.Event.subject(), c.Needs)
+		return e.subject(), "is not atomic"
+	case c.Aspect == Ordering && (e.Order == program.Plain || !e.isAccess()):
+		return e.subject(), "is no " + c.Needs
+	case c.Aspect == Ordering && !c.Fenced:
+		return e.subject(), fmt.Sprintf("is %s, with no %s fence %s it", c.Has, c.Needs, side)
 	case c.Aspect == Ordering:
-		return fmt.Sprintf("%s is %s, and so no %s", c.Event.subject(), c.Has, c.Needs)
+		return e.subject(), fmt.Sprintf("is %s, and no fence %s it counts as its %s", c.Has, side, c.Needs)
 	case c.Aspect == Space:
-		return fmt.Sprintf("%s names only %s", c.Event.subject(), c.Has)
+		return e.subject(), "names only " + c.Has
+	case c.Aspect == Proxy:
+		return e.subject(), "goes through " + c.Has
 	}
-	return fmt.Sprintf("%s lacks .%s", c.Event.subject(), c.Needs)
+	return e.subject(), "lacks ." + c.Needs
 }
 
 func (m *Miss) scopeFault(dialect program.Dialect, narrow []Change) string {
@@ -205,12 +268,17 @@ func (m *Miss) scopeFault(dialect program.Dialect, narrow []Change) string {
 		text = "both use " + narrow[0].Has
 	}
 	for _, c := range narrow {
-		scope := c.Event.Op.Act().Scope
-		if slices.ContainsFunc(m.partners(c.Event.Thread), func(t *program.Thread) bool { return !t.Place.Shares(c.Event.Thread.Place, scope) }) {
-			return text + ", and the threads are in different " + plural(instanceWord(dialect, scope))
+		scope, own := c.Event.Op.Act().Scope, c.Event.Thread
+		partners := m.partners(own)
+		if i := slices.IndexFunc(partners, func(t *program.Thread) bool { return !t.Place.Shares(own.Place, scope) }); i >= 0 {
+			who := "the threads"
+			if len(partners) > 1 {
+				who = threadName(own) + " and " + threadName(partners[i])
+			}
+			return text + ", and " + who + " are in different " + plural(instanceWord(dialect, scope))
 		}
 	}
-	return text + ", where the model asks for " + narrow[0].Needs + " to match the other side"
+	return text + ", where " + narrow[0].Needs + " is needed"
 }
 
 func plural(noun string) string {
@@ -222,8 +290,14 @@ func plural(noun string) string {
 
 // partners returns the threads that a thread would have to synchronise with.
 func (m *Miss) partners(of *program.Thread) (threads []*program.Thread) {
-	for _, e := range m.between {
-		if e.Thread != nil && e.Thread != of {
+	var events []*Event
+	for _, step := range crossings(m.Path) {
+		if step.From.Thread == of || step.To.Thread == of {
+			events = append(events, step.From, step.To)
+		}
+	}
+	for _, e := range append(events, m.between[:]...) {
+		if e.Thread != nil && e.Thread != of && !slices.Contains(threads, e.Thread) {
 			threads = append(threads, e.Thread)
 		}
 	}

@@ -2,7 +2,7 @@ package explain
 
 import (
 	"fmt"
-	"strings"
+	"slices"
 )
 
 func (p *page) reasons(e *Explanation) {
@@ -19,9 +19,11 @@ func (p *page) reasons(e *Explanation) {
 		if assumed != nil {
 			opening += "Suppose that " + list(assumed, "and") + ". "
 		}
-		p.say("%s%s", opening, r.sentence())
+		p.say("%s%s", opening, capitalise(r.clause()))
+		p.forced, p.said = r.Forced, map[*Forced]bool{}
 		p.breachPaths(&r.Breach)
-		p.forced(r.Forced)
+		p.otherForced()
+		p.forced = nil
 	}
 	if e.MoreReasons {
 		p.gap()
@@ -30,66 +32,112 @@ func (p *page) reasons(e *Explanation) {
 }
 
 func (e Edge) ordered() string {
-	return fmt.Sprintf("%s is before %s in %s", e.From.Name, e.To.Name, e.Relation)
+	return fmt.Sprintf("%s is before %s in %s", e.From.named(), e.To.named(), e.Words())
 }
 
 // maxForced is how many forced pairs of one reason are justified.
 const maxForced = 4
 
-// forced justifies the last pairs first, since the breach rests on those.
-func (p *page) forced(forced []Forced) {
-	for i := range forced {
-		if i == maxForced {
+// grounds justifies a forced pair that merely follows one other edge, as in
+// ", following program order by the axiom coherence". It is empty for any other edge.
+func (p *page) grounds(e Edge) string {
+	i := slices.IndexFunc(p.forced, func(f Forced) bool { return f.order == e.order && f.From == e.From && f.To == e.To })
+	if i < 0 || e.Inverse {
+		return ""
+	}
+	f := &p.forced[i]
+	along, ok := f.follows()
+	if !ok {
+		return ""
+	}
+	p.said[f] = true
+	text := ", following " + along.Words()
+	if !f.Otherwise.OfOrder {
+		text += " by the axiom " + f.Otherwise.Axiom
+	}
+	all := p.forced
+	p.forced = all[:i] // it rests on earlier ones only
+	text += p.grounds(along)
+	p.forced = all
+	return text
+}
+
+// otherForced justifies the pairs that no path has. The last come first, since the
+// breach rests on those.
+func (p *page) otherForced() {
+	inShort, inFull := 0, 0
+	for i := range slices.Backward(p.forced) {
+		f := &p.forced[i]
+		if p.said[f] {
+			continue
+		}
+		if inFull == maxForced || inShort == 2*maxForced {
 			p.say("Further pairs are forced in the same way.")
 			return
 		}
-		f := forced[len(forced)-1-i]
-		order := f.Relation
-		if f.Of != nil {
-			order += " of " + threadName(f.Of)
+		if grounds := p.grounds(f.Edge); grounds != "" {
+			inShort++
+			p.say("In %s, %s is before %s%s.", f.Words(), f.From.named(), f.To.named(), grounds)
+			continue
 		}
-		p.say("%s must be before %s in %s. Otherwise %s", f.From.title(), f.To.Name, order, f.Otherwise.clause())
+		inFull++
+		p.gap()
+		p.say("In %s, %s must be before %s. Otherwise %s", f.Words(), f.From.Name, f.To.Name, f.Otherwise.clause())
 		p.breachPaths(&f.Otherwise)
 	}
 }
 
-// title names an event at the start of a sentence.
-func (e *Event) title() string { return "Event " + e.Name }
-
-// sentence says which axiom fails, and leads up to the events.
-func (b *Breach) sentence() string { return capitalise(b.clause()) }
-
-func (b *Breach) clause() string {
-	if b.OfOrder && b.Cycle {
-		return "the order " + b.Axiom + " would have a cycle:"
+// follows returns the one edge that a pair has to agree with, if that is all its reason.
+func (f *Forced) follows() (Edge, bool) {
+	b := &f.Otherwise
+	steps := slices.DeleteFunc(Flatten(slices.Concat(b.Path, slices.Concat(b.Beside...))), func(s Step) bool {
+		return s.order == f.order && (s.From == f.To && s.To == f.From || s.Inverse && s.From == f.From && s.To == f.To)
+	})
+	if len(steps) != 1 || steps[0].From != f.From || steps[0].To != f.To || steps[0].Inverse {
+		return Edge{}, false
 	}
-	rule := b.Axiom + " (" + position(b.At) + ")"
+	return steps[0].Edge, true
+}
+
+// rule names the axiom that fails, with its place in the model.
+func (b *Breach) rule() string {
 	if b.OfOrder {
-		rule = "the definition of " + rule
-	} else {
-		rule = "the axiom " + rule
+		return "the definition of " + b.Axiom + " (" + position(b.At) + ")"
 	}
+	return "the axiom " + b.Axiom + " (" + position(b.At) + ")"
+}
+
+// clause says how an axiom fails, and leads up to the events.
+func (b *Breach) clause() string {
 	switch {
+	case b.OfOrder && b.Cycle:
+		return "the order " + orderName(b.Axiom, b.Path[len(b.Path)-1].Of) + " would have a cycle:"
 	case b.Cycle:
-		return rule + " forbids this cycle:"
+		return b.rule() + " forbids this cycle:"
 	case b.Path != nil && b.Missing != "":
-		return fmt.Sprintf("%s fails, since this path is not matched by %s:", rule, b.Missing)
+		return fmt.Sprintf("%s fails, since the ends of this path are not in %s:", b.rule(), b.Missing)
 	case b.Path != nil:
-		return rule + " forbids this path:"
+		return b.rule() + " forbids this path:"
 	case b.Event != nil && b.Missing != "":
-		return fmt.Sprintf("%s fails, since this event is not in %s:", rule, b.Missing)
+		return fmt.Sprintf("%s fails, since this event is not in %s:", b.rule(), b.Missing)
 	case b.Event != nil:
-		return rule + " forbids this event:"
+		return b.rule() + " forbids this event:"
 	}
-	return fmt.Sprintf("%s is false: %s", rule, strings.TrimSpace(oneLine(b.At.Text())))
+	return fmt.Sprintf("%s is false: %s", b.rule(), oneLine(b.At.Text()))
 }
 
 func (p *page) breachPaths(b *Breach) {
 	if p.path(b.Path); b.Event != nil {
-		p.event(b.Event)
+		p.event(b.Event, true)
 	}
 	for _, path := range b.Beside {
-		p.say("This holds too:")
+		steps := Flatten(path)
+		if s := steps[0]; len(steps) == 1 && b.Path != nil && s.From == b.Path[0].From && s.To == b.Path[len(b.Path)-1].To {
+			p.say("where %s and %s are also related by %s.", s.From.Name, s.To.Name, s.Words())
+			p.gap()
+			continue
+		}
+		p.say("together with this one:")
 		p.path(path)
 	}
 }

@@ -69,12 +69,14 @@ func (e *Event) Label() string {
 }
 
 // Effect says what an event does: "writes x=1", "reads m=0, writes 1", "__threadfence".
-func (e *Event) Effect() string {
+func (e *Event) Effect() string { return e.effect("") }
+
+func (e *Event) effect(origin string) string {
 	switch {
 	case e.Reads() && e.Writes():
-		return "reads " + e.holding(e.Loaded) + ", writes " + e.value(e.Stored)
+		return "reads " + e.holding(e.Loaded) + origin + ", writes " + e.value(e.Stored)
 	case e.Reads():
-		return "reads " + e.holding(e.Loaded)
+		return "reads " + e.holding(e.Loaded) + origin
 	case e.Writes():
 		return "writes " + e.holding(e.Stored)
 	case e.Kind == event.Barrier:
@@ -120,7 +122,9 @@ func (e *Event) role() string {
 		return "barrier"
 	case e.Kind == event.Fence:
 		return "fence"
-	case e.Op != nil && e.Op.Act().Order != program.Plain && isUpdate(e.Op):
+	case isUpdate(e.Op) && e.program.Dialect == program.CUDA && strings.HasPrefix(e.Op.Act().Name, "atomic"):
+		return e.Op.Act().Name
+	case isUpdate(e.Op):
 		return "read-modify-write"
 	case e.Writes():
 		return "write"
@@ -207,12 +211,19 @@ var relationNames = map[string]string{
 func (e Edge) Words() string {
 	words := cmp.Or(relationNames[e.Relation], e.Relation)
 	if e.Chosen {
-		words = e.Relation
+		words = orderName(e.Relation, e.Of)
 	}
 	if e.Inverse {
 		words += ", backwards"
 	}
 	return words
+}
+
+func orderName(name string, of *program.Thread) string {
+	if of == nil {
+		return name
+	}
+	return name + " of " + threadName(of)
 }
 
 // stateText writes a final state as "0:r0=1, x=2".
