@@ -1,6 +1,7 @@
 package cat
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/cat/plan"
@@ -11,6 +12,7 @@ func (e *evaluator) finish() (p *plan.Plan, err error) {
 	defer e.catch(&err)
 	b, m := e.builder, e.model
 	p = &plan.Plan{Name: m.name, SplitUpdates: e.graph != Herd, Declared: m.files.graph != nil}
+	p.Mentions = slices.Sorted(maps.Keys(b.bases))
 	used := b.used()
 	coherence := b.coherence(used)
 	b.orders = slices.DeleteFunc(b.orders, func(o *order) bool { return o.given && o != coherence && !used.has(o.chosen) })

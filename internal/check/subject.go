@@ -65,6 +65,11 @@ func usesDependencies(model *plan.Plan) bool {
 // refusal names the first operation that the model gives no meaning to.
 func (s *Subject) refusal() error {
 	first, what := len(s.Graph.Events), ""
+	for _, r := range program.Extensions {
+		if e := s.Graph.Set(r.Tag).Next(0); e >= 0 && e < first && !slices.Contains(s.Plan.Mentions, r.Tag) {
+			first, what = e, r.What
+		}
+	}
 	for _, r := range s.Plan.Refusals {
 		if e := s.circuits.Members(r.Events).Next(0); e >= 0 && e < first {
 			first, what = e, r.What

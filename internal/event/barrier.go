@@ -68,6 +68,10 @@ func (u *unfolder) matchBarriers() map[term.ID]term.ID {
 			continue
 		}
 		peers := meetings[at(a)]
+		if a.barrier.OneWay {
+			passes[a.passes] = u.signalled(a, peers)
+			continue
+		}
 		for _, b := range peers {
 			if meets := u.matches(a, b); b.thread != a.thread && meets != term.False {
 				u.barriers = append(u.barriers, Pair{b.event, a.event, u.Terms.And(meets, b.joins)})
@@ -84,6 +88,22 @@ func (u *unfolder) matchBarriers() map[term.ID]term.ID {
 		}
 	}
 	return passes
+}
+
+// signalled relates a one-way barrier to the arrivals that it waits for, and returns whether all come.
+func (u *unfolder) signalled(a *arrival, peers []*arrival) term.ID {
+	all := term.True
+	for _, thread := range a.barrier.From {
+		arrives := term.False
+		for _, b := range peers {
+			if b.thread == thread && b.barrier.Arrive {
+				u.barriers = append(u.barriers, Pair{b.event, a.event, term.True})
+				arrives = u.Terms.Or(arrives, b.reached)
+			}
+		}
+		all = u.Terms.And(all, arrives)
+	}
+	return all
 }
 
 func (u *unfolder) matches(a, b *arrival) term.ID {

@@ -151,12 +151,23 @@ func sameAccess(_ *Graph, a, b *Event) bool { return a == b && a.Is(Read|Write) 
 // sameCell joins the work-groups' copies of a local cell. A kernel cannot name
 // another group's, so there they are different variables.
 func sameCell(g *Graph, a, b *Event) bool {
-	return sameObject(g, a, b) && g.Locations[a.Location].Cell == g.Locations[b.Location].Cell &&
-		(!g.Program.Kernel || a.Location == b.Location)
+	return a.Location != None && b.Location != None && sameObject(g, a, b) &&
+		g.Locations[a.Location].Cell == g.Locations[b.Location].Cell && (!g.Program.Kernel || a.Location == b.Location)
 }
 
 func sameObject(g *Graph, a, b *Event) bool {
-	return a.Location != None && b.Location != None && g.Locations[a.Location].Object == g.Locations[b.Location].Object
+	return g.allocation(a) != nil && g.allocation(a) == g.allocation(b)
+}
+
+// allocation returns the object that an event accesses, maps or unmaps, or nil.
+func (g *Graph) allocation(e *Event) *program.Object {
+	if e.Location != None {
+		return g.Locations[e.Location].Object
+	}
+	if fence, ok := e.Op.(*program.Fence); ok {
+		return fence.Buffer
+	}
+	return nil
 }
 
 func reference(o *program.Object) *program.Object {

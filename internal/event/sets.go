@@ -27,8 +27,9 @@ var derivedSets = map[string]func(*Graph, *Event) bool{
 		barrier, ok := e.Op.(*program.Barrier)
 		return ok && barrier.Await
 	},
-	"IW":  func(_ *Graph, e *Event) bool { return e.Thread == None },
-	"RMW": func(_ *Graph, e *Event) bool { return e.Update },
+	"IW":   func(_ *Graph, e *Event) bool { return e.Thread == None },
+	"HOST": func(g *Graph, e *Event) bool { return e.Thread != None && g.Program.Threads[e.Thread].Host },
+	"RMW":  func(_ *Graph, e *Event) bool { return e.Update },
 
 	"A":    isAtomic,
 	"ATOM": isAtomic,

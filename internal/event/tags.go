@@ -5,7 +5,7 @@ package event
 // that the tag applies to.
 var tagSets = map[string]Kind{
 	// OpenCL.
-	"FGA": anyKind,
+	"FGA": anyKind, "COARSE": anyKind, "GBAR": Barrier, "KSTART": Barrier, "KEND": Barrier, "MAP": Fence, "UNMAP": Fence,
 
 	// PTX's proxies. GEN is derived: it is whatever is in none of the others.
 	"SUR": anyKind, "TEX": anyKind, "CON": anyKind, "ALIAS": anyKind,

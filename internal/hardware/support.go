@@ -43,6 +43,9 @@ func checkSupport(p *program.Program, target Target) error {
 			return refuse(target, o.Span, "%s is an alias of %s, and a harness has one address for a location",
 				o.Name, o.Storage.Name)
 		}
+		if what := program.ExtensionIn(o.Tags); what != "" {
+			return refuse(target, o.Span, "a harness has no translation of %s (%s)", what, o.Name)
+		}
 		for _, tag := range o.Tags {
 			if tag != program.FineGrainAtomics {
 				return refuse(target, o.Span, "%s is in %s memory", o.Name, tag)
@@ -62,6 +65,9 @@ func lacking(p *program.Program, t *program.Thread, instr program.Instr, target 
 		return ""
 	}
 	act := op.Act()
+	if what := program.ExtensionIn(act.Tags); what != "" {
+		return fmt.Sprintf("a harness has no translation of %s (%s)", what, act.Name)
+	}
 	for _, tag := range act.Tags {
 		switch tag {
 		case "SUR", "TEX", "CON", "PROXY":

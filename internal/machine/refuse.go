@@ -22,6 +22,9 @@ func (m *Machine) unsupported(p *program.Program) (source.Span, string) {
 		if o.Storage != nil {
 			return o.Span, "the alias " + o.Name
 		}
+		if what := program.ExtensionIn(o.Tags); what != "" {
+			return o.Span, what + " (" + o.Name + ")"
+		}
 	}
 	if len(p.ThreadOrder) > 0 {
 		return p.Threads[p.ThreadOrder[0][0]].Span, "threads that the system orders (ssw)"
@@ -46,6 +49,9 @@ func unsupportedInstr(instr program.Instr) string {
 	op, ok := instr.(program.Operation)
 	if !ok {
 		return ""
+	}
+	if what := program.ExtensionIn(op.Act().Tags); what != "" {
+		return what + " (" + op.Act().Name + ")"
 	}
 	for _, tag := range op.Act().Tags {
 		if tag != "RED" { // PTX's red is an atom whose result goes unused

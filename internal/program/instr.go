@@ -76,7 +76,10 @@ type CompareExchange struct {
 }
 
 // Fence is a memory fence, or any other event that touches no cell.
-type Fence struct{ Action }
+type Fence struct {
+	Action
+	Buffer *Object // what a map or unmap hands over; else nil
+}
 
 // Barrier is a control barrier among the threads of one instance of Group. Two
 // barriers match if they have one Label and ID, and their threads have passed
@@ -94,6 +97,10 @@ type Barrier struct {
 	// Await makes it the second half of a split barrier, which lets nobody pass. A
 	// thread's nth waits for the nth Arrive of every thread, its own included.
 	Await bool
+	// OneWay makes it a signal. One that waits passes once each thread in From has
+	// arrived at its Label, however often either has been there before.
+	OneWay bool
+	From   []int
 }
 
 // Assign sets a register.

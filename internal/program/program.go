@@ -45,10 +45,27 @@ type Thread struct {
 	Name      string // as its author knows it: "P0", "block 1, thread 0"
 	Where     string // its place in the dialect's words, "work-group 1, device 0"; may be empty
 	Place     Place
+	Host      bool // it runs on the host, which counts as one more device
 	Registers []Register
 	Code      []Instr
 	Span      source.Span
 }
+
+// Kernel returns the number of the kernel that a host thread starts t in, if any.
+// Only an OPENCL litmus test has those.
+func (t *Thread) Kernel() (number int, ok bool) {
+	return t.Place[KernelLevel] - firstKernel, t.Place[KernelLevel] >= firstKernel
+}
+
+// JoinKernel makes t a work-item of a kernel.
+func (t *Thread) JoinKernel(number int) { t.Place[KernelLevel] = firstKernel + number }
+
+// A kernel lies between a device and its work-groups, where Vulkan has queue
+// families. Its numbers start above theirs.
+const (
+	KernelLevel = QueueFamily
+	firstKernel = 1 << 24
+)
 
 // A Register is a variable private to one thread.
 type Register struct {

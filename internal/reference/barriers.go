@@ -12,6 +12,20 @@ type meeting struct {
 	place program.Place
 	label string
 	count int // of the thread's earlier barriers with that label
+
+	signal *program.Barrier // for a one-way barrier, the barrier; the rest is then blank
+}
+
+// waitsFor tells whether one barrier event waits for another.
+func (e *Event) waitsFor(other *Event) bool {
+	if e.meeting.signal == nil {
+		return e.meeting == other.meeting
+	}
+	return slices.Contains(e.meeting.signal.From, other.Thread) && e.meeting.isAnsweredBy(other.meeting)
+}
+
+func (m meeting) isAnsweredBy(other meeting) bool {
+	return other.signal != nil && other.signal.Arrive && other.signal.Label == m.signal.Label
 }
 
 func (e *Event) isBarrier() bool {
@@ -23,10 +37,14 @@ func (e *Event) isBarrier() bool {
 func (e *enumeration) meetings(p path) (list []meeting, passed int) {
 	counts := map[string]int{}
 	arrive := func(b *program.Barrier) {
+		if b.OneWay {
+			list = append(list, meeting{signal: b})
+			return
+		}
 		if b.Named || b.Arrive || b.ID != nil || b.Quorum != nil {
 			unsupported("a barrier that is not for its whole group")
 		}
-		list = append(list, meeting{b.Group, e.program.Threads[p.thread].Place.Instance(b.Group), b.Label, counts[b.Label]})
+		list = append(list, meeting{b.Group, e.program.Threads[p.thread].Place.Instance(b.Group), b.Label, counts[b.Label], nil})
 		counts[b.Label]++
 	}
 	for _, event := range p.events {
@@ -55,7 +73,9 @@ func (e *enumeration) meet(paths []path) (fit, diverge bool) {
 	}
 	missing := func(m meeting) (threads []int) {
 		for t, list := range lists {
-			if e.invites(m, t) && !slices.Contains(list[:min(passed[t]+1, len(list))], m) {
+			reached := list[:min(passed[t]+1, len(list))]
+			if m.signal == nil && e.invites(m, t) && !slices.Contains(reached, m) ||
+				m.signal != nil && slices.Contains(m.signal.From, t) && !slices.ContainsFunc(reached, m.isAnsweredBy) {
 				threads = append(threads, t)
 			}
 		}
@@ -74,7 +94,7 @@ func (e *enumeration) meet(paths []path) (fit, diverge bool) {
 		return false, false
 	}
 	for t, p := range paths {
-		if p.ending == waiting {
+		if p.ending == waiting && !p.barrier.OneWay {
 			m := lists[t][passed[t]]
 			diverge = diverge || !slices.ContainsFunc(paths, func(other path) bool {
 				return e.invites(m, other.thread) && other.ending != finished && other.ending != waiting

@@ -76,6 +76,13 @@ func (e *Event) tagged(tag string) bool {
 	return slices.Contains(e.action().Tags, tag) || e.accesses() && slices.Contains(e.Location.Object.Tags, tag)
 }
 
+func (e *Event) allocation() *program.Object {
+	if fence, ok := e.Op.(*program.Fence); ok {
+		return fence.Buffer
+	}
+	return e.Location.Object
+}
+
 func (e *Event) inSpace(s program.Space) bool {
 	if e.accesses() {
 		return e.Location.Object.Space == s
@@ -117,6 +124,8 @@ func (e *Event) in(set string) bool {
 		return !e.accesses() && (!e.isBarrier() || e.Order != program.Plain)
 	case "CBAR":
 		return e.isBarrier()
+	case "ARRIVE":
+		return e.isBarrier() && e.Op.(*program.Barrier).Arrive
 	case "IW":
 		return e.Thread == NoThread
 	case "FW":
@@ -143,6 +152,11 @@ func (e *Event) in(set string) bool {
 
 // base returns a base set or relation, or nil if there is none of that name.
 func (x *Execution) base(name string) value {
+	if name == "HOST" {
+		return setOf(len(x.Events), func(e int) bool {
+			return x.Events[e].Thread != NoThread && x.Program.Threads[x.Events[e].Thread].Host
+		})
+	}
 	if isSetName(name) {
 		return setOf(len(x.Events), func(e int) bool { return x.Events[e].in(name) || x.Events[e].tagged(name) })
 	}
@@ -244,7 +258,7 @@ func (x *Execution) meaning(name string) func(pair) bool {
 		return func(p pair) bool { return slices.Contains(x.Program.ThreadOrder, [2]int{p.a.Thread, p.b.Thread}) }
 	case "syncbar":
 		return func(p pair) bool {
-			return p.a.isBarrier() && p.b.isBarrier() && p.i != p.j && p.a.meeting == p.b.meeting
+			return p.a.isBarrier() && p.b.isBarrier() && p.i != p.j && p.b.waitsFor(p.a)
 		}
 	case "wasted":
 		return func(p pair) bool { return p.i == p.j && p.a.Reads && p.a.wasted }
@@ -258,7 +272,7 @@ func (x *Execution) meaning(name string) func(pair) bool {
 			return p.a.accesses() && p.a.Location.Object == p.b.Location.Object && p.a.Location.Cell == p.b.Location.Cell
 		}
 	case "same-object":
-		return func(p pair) bool { return p.a.accesses() && p.a.Location.Object == p.b.Location.Object }
+		return func(p pair) bool { return p.a.allocation() != nil && p.a.allocation() == p.b.allocation() }
 	case "same-instr":
 		return func(p pair) bool { return p.sameThread() && p.a.Op == p.b.Op }
 	}

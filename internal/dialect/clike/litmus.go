@@ -67,7 +67,7 @@ func ParseTest(file *source.File, dialect program.Dialect) (*program.Program, er
 // readPlace places the test's newest thread. Without a place it is a work-group
 // of its own, and without a sub-group a sub-group of its own.
 //
-//	place = [ "@" word number { "," word number } ]
+//	place = [ "@" ( "host" | word number { "," word number } ) ]
 func readPlace(test *litmus.Test, thread *program.Thread, levels []level) {
 	const largest = 1 << 16
 	earlier := test.Program.Threads[:len(test.Program.Threads)-1]
@@ -77,10 +77,24 @@ func readPlace(test *litmus.Test, thread *program.Thread, levels []level) {
 		}
 		return
 	}
+	openCL := test.Program.Dialect == program.OpenCL
+	if openCL && test.PeekWord() == "host" {
+		test.Accept("host")
+		thread.Host, thread.Where = true, "host"
+		thread.Place[program.Device], thread.Place[program.WorkGroup] = largest+1, len(earlier)
+		return
+	}
 	thread.Place[program.SubGroup] = largest + 1 + len(earlier)
 	var where []string
 	for more := true; more; more = test.Accept(",") {
 		word, at := test.Name(levels[1].word)
+		if openCL && word == "kernel" {
+			test.Accept(":")
+			kernel := test.Index("the number of a kernel", largest)
+			thread.JoinKernel(kernel)
+			where = append(where, fmt.Sprint("kernel ", kernel))
+			continue
+		}
 		i := slices.IndexFunc(levels, func(l level) bool { return l.word == word })
 		if i < 0 {
 			test.Failf(at, "unknown level %q", word).WithHint("the levels are %s, %s and %s", levels[0].word, levels[1].word, levels[2].word)

@@ -85,8 +85,8 @@ func (t *Test) state(index int, declared declaredType, at source.Span) {
 	if declared.space != 0 {
 		stated.Space, object.Space = true, declared.space
 	}
-	if declared.fineGrain {
-		object.Tags = []string{program.FineGrainAtomics}
+	if declared.grain != "" {
+		object.Tags = []string{declared.grain}
 	}
 }
 

@@ -9,9 +9,9 @@ import (
 // A declaredType is what stands before a name in the initial state. Bits is 0 if it names no type.
 type declaredType struct {
 	program.Type
-	atomic    bool
-	space     program.Space
-	fineGrain bool
+	atomic bool
+	space  program.Space
+	grain  string // the tag of its kind of buffer, if any
 }
 
 // type = { qualifier | specifier | "*" }
@@ -45,10 +45,12 @@ func (d *declaredType) add(word string) bool {
 		d.Bits, d.atomic = 32, true
 	case "Atomic":
 		d.atomic = true
-	case "global", "device":
+	case "global", "global_fg", "device":
 		d.space = program.Global
 	case "global_fga":
-		d.space, d.fineGrain = program.Global, true
+		d.space, d.grain = program.Global, program.FineGrainAtomics
+	case "global_cg":
+		d.space, d.grain = program.Global, program.Coarse
 	case "local":
 		d.space = program.Local
 	case "signed", "unsigned", "int":

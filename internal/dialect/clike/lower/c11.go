@@ -122,7 +122,7 @@ func (lang *Language) addAtomics(scopes int) {
 	})
 	lang.function("atomic_thread_fence", 1, 1+scopes, func(c *call) value {
 		if order := c.orderAt(0); order != program.Relaxed || !c.lang.ptx {
-			c.fence(c.operation(order, c.scopeAt(1, c.lang.defaultScope)), bothSpaces)
+			c.fence(c.operation(order, c.scopeAt(1, c.defaultScope())), bothSpaces)
 		}
 		return nothing
 	})

@@ -54,8 +54,10 @@ func (t *Test) Lower(thread *program.Thread, f *syntax.Func) (err error) {
 			frame: &frame{function: f, result: types.Void},
 		}
 		l.declareInitial(f, params)
-		l.stmt(body)
-		l.arrive(&l.frame.returns)
+		l.asWorkItem(func() {
+			l.stmt(body)
+			l.arrive(&l.frame.returns)
+		})
 		if t.escaped[f] {
 			panic(fail(f, "a register whose address is stored must be declared in the thread"))
 		}
@@ -103,23 +105,25 @@ func (t *Test) parameter(l *lowerer, d *syntax.Var) value {
 	}
 	t.checkLock(index, d, typ.Elem)
 	t.describe(index, d, typ.Elem)
+	if l.thread.Host && t.program.Objects[index].Space == program.Local {
+		panic(fail(d, "a host thread has no local memory"))
+	}
 	t.visit(index, d, l.thread)
+	t.commands.name(l.thread, t.program.Objects[index])
 	return constant(typ, program.Address(index, 0))
 }
 
 // describe gives an object the type and address space that a parameter says it has.
 func (t *Test) describe(index int, d *syntax.Var, elem *types.Type) {
 	object, stated, first := t.program.Objects[index], t.test.Stated(index), t.locations[index].first
-	field, space, fineGrain := &object.Fields[0], program.Global, elem.Is(types.FineGrain)
+	field, space, grain := &object.Fields[0], program.Global, grainOf(elem)
 	if elem.Is(types.Local) || d.Specifiers&types.Shared != 0 {
 		space = program.Local
 	}
 	if first == nil && !stated.Space {
-		if object.Space = space; fineGrain {
-			object.Tags = []string{program.FineGrainAtomics}
-		}
+		object.Space, object.Tags = space, grain
 	}
-	if object.Space != space || fineGrain != slices.Contains(object.Tags, program.FineGrainAtomics) {
+	if object.Space != space || !slices.Equal(object.Tags, grain) || elem.Is(types.FineGrain) && elem.Is(types.CoarseGrain) {
 		panic(fail(d, "%s is declared in two address spaces", d.Name).WithHint("it is first declared at line %d", object.Span.Line()))
 	}
 	switch machine := elem.Machine(); {
@@ -155,6 +159,9 @@ func (t *Test) Finish() (*program.Program, error) {
 		t.widen()
 	}
 	if _, err := t.test.Finish(); err != nil {
+		return nil, err
+	}
+	if err := t.commands.link(t.program); err != nil {
 		return nil, err
 	}
 	return t.checked()

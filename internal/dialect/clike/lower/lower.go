@@ -70,6 +70,7 @@ type unit struct {
 	*launch  // nil in a litmus test
 	lang     *Language
 	program  *program.Program
+	commands commands
 	steps    int
 	defining int // how many declarations wait for their meaning
 

@@ -47,6 +47,14 @@ func (l *lowerer) scopeOf(t *types.Type) program.Scope {
 	if t.Scope != program.NoScope {
 		return t.Scope
 	}
+	return l.defaultScope()
+}
+
+// defaultScope is the language's, but the host's atomics are those of C.
+func (l *lowerer) defaultScope() program.Scope {
+	if l.thread != nil && l.thread.Host {
+		return program.System
+	}
 	return l.lang.defaultScope
 }
 
@@ -66,14 +74,17 @@ func (l *lowerer) fence(op operation, spaces program.Space) {
 	l.emit(fence)
 }
 
-func (l *lowerer) barrier(op operation, spaces program.Space, group program.Scope) {
+func (l *lowerer) barrier(op operation, spaces program.Space, group program.Scope) *program.Barrier {
 	op.order = program.AcqRel
 	barrier := &program.Barrier{Action: l.action(op), Group: group, Label: l.label}
 	if barrier.Spaces = spaces; !l.litmus() {
 		barrier.Label = l.site(op.at)
+	} else if group != program.WorkGroup { // each level counts its own barriers
+		barrier.Label += " " + group.String()
 	}
 	l.emit(barrier)
 	l.calls++ // like a function's body, it does not interleave with other operands
+	return barrier
 }
 
 // result returns the value of a register into which a place was read.

@@ -12,6 +12,8 @@ var OpenCL = sync.OnceValue(func() *Language {
 	lang := newLanguage(program.OpenCL, program.Device)
 	lang.specify(types.Global, "global", "__global")
 	lang.specify(types.Global|types.FineGrain, "global_fga")
+	lang.specify(types.Global, "global_fg")
+	lang.specify(types.Global|types.CoarseGrain, "global_cg")
 	lang.specify(types.Global|types.Const, "constant", "__constant")
 	lang.specify(types.Local, "local", "__local")
 	lang.specify(types.Kernel, "kernel", "__kernel")
@@ -30,6 +32,7 @@ var OpenCL = sync.OnceValue(func() *Language {
 	}
 	lang.addAtomics(1)
 	lang.addOpenCLFences()
+	lang.addHRFOperations()
 	lang.addOpenCL1Atomics()
 	lang.addOpenCLLibrary()
 	return lang

@@ -112,11 +112,22 @@ func (u *unit) object(decl syntax.Node, name string, t *types.Type, space progra
 	return value{typ: t, x: program.Const(program.Address(len(u.program.Objects)-1, 0)), place: true}
 }
 
+// grainOf returns the tags of the kind of buffer that a type lies in.
+func grainOf(t *types.Type) []string {
+	switch {
+	case t.Is(types.FineGrain):
+		return []string{program.FineGrainAtomics}
+	case t.Is(types.CoarseGrain):
+		return []string{program.Coarse}
+	}
+	return nil
+}
+
 // shape gives an object the cells of a type.
 func shape(object *program.Object, t *types.Type) {
 	object.Size, object.Array = t.Cells(), t.Kind == types.KindArray
-	if t.Is(types.FineGrain) {
-		object.Tags = []string{program.FineGrainAtomics}
+	if tags := grainOf(t); tags != nil {
+		object.Tags = tags
 	}
 	if object.Array {
 		if t.Len == program.Unbounded {

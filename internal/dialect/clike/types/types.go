@@ -36,7 +36,8 @@ const (
 	Volatile
 	Atomic
 	Global
-	FineGrain // OpenCL's global_fga
+	FineGrain   // OpenCL's global_fga
+	CoarseGrain // global_cg
 	Local
 	Strict // UPC's, as is Relaxed; its shared is Global
 	Relaxed
