@@ -50,17 +50,25 @@ func (c *Checker) Plan(dialect program.Dialect) (*plan.Plan, error) {
 // Check implements Model.
 func (c *Checker) Check(ctx context.Context, p *program.Program, opts outcome.Options) (*outcome.Result, error) {
 	r := &outcome.Result{Partial: opts.Shard.Count > 1}
-	incomplete, err := c.Deepen(ctx, p, opts, func(s *Subject) (bool, error) {
+	ends := false // shown for every bound
+	incomplete, err := c.Deepen(ctx, p, opts, func(s *Subject) (_ bool, err error) {
 		if r.Warnings == nil {
 			r.Warnings = s.warnings(ctx)
 		}
-		return false, s.answer(ctx, r)
+		err = s.answer(ctx, r)
+		if err == nil && opts.Termination && !ends {
+			ends, err = s.decideTermination(ctx, r)
+		}
+		return false, err
 	})
 	if err != nil {
 		return nil, err
 	}
 	if r.Incomplete = incomplete; incomplete != "" {
 		forgetAbsences(r)
+	}
+	if ends {
+		r.Terminates = outcome.Yes
 	}
 	r.Conclude(p)
 	return r, nil
@@ -143,25 +151,22 @@ func describeCut(cut *event.Stop, rounds int) string {
 // stands.
 func (s *Subject) answer(ctx context.Context, r *outcome.Result) (err error) {
 	forgetAbsences(r)
-	witness := func(answer *outcome.Answer, witnessed outcome.Answer, find func(context.Context) (*search.Execution, error)) {
-		if err != nil || *answer == witnessed {
+	witness := func(answer *outcome.Answer, find func(context.Context) (*search.Execution, error)) {
+		if err != nil || *answer == outcome.Yes {
 			return
 		}
 		var x *search.Execution
 		if x, err = find(ctx); err == nil {
-			*answer = outcome.Known((x != nil) == (witnessed == outcome.Yes))
+			*answer = outcome.Known(x != nil)
 		}
 	}
 	err = s.raiseFlags(ctx, r)
-	witness(&r.AssertFails, outcome.Yes, s.FailedAssertion)
+	witness(&r.AssertFails, s.FailedAssertion)
 	if err == nil && (!s.opts.Verdict || s.opts.Count) {
 		err = s.enumerate(ctx, r)
 	}
 	if s.opts.Verdict {
-		witness(&r.Reached, outcome.Yes, s.Sought)
-	}
-	if s.opts.Termination {
-		witness(&r.Terminates, outcome.No, s.Stuck)
+		witness(&r.Reached, s.Sought)
 	}
 	return err
 }

@@ -2,6 +2,7 @@ package check
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/cat/plan"
@@ -20,9 +21,11 @@ type Subject struct {
 	Plan  *plan.Plan
 	Graph *event.Graph
 
-	checker  *Checker
-	circuits *circuit.Cache
-	opts     outcome.Options
+	checker   *Checker
+	circuits  *circuit.Cache
+	opts      outcome.Options
+	unfolding event.Options
+	ends      outcome.Answer // what surelyEnds has found
 }
 
 // Unfold prepares a program, with a number of rounds for its unbounded loops.
@@ -31,17 +34,29 @@ func (c *Checker) Unfold(p *program.Program, opts outcome.Options, rounds int) (
 	if err != nil {
 		return nil, err
 	}
-	g, err := event.Unfold(p, event.Options{Rounds: rounds, SplitUpdates: model.SplitUpdates, Dependencies: usesDependencies(model)})
+	unfolding := event.Options{Rounds: rounds, SplitUpdates: model.SplitUpdates, Dependencies: usesDependencies(model)}
+	g, err := event.Unfold(p, unfolding)
 	if err != nil {
 		return nil, err
 	}
-	s := &Subject{Plan: model, Graph: g, checker: c, circuits: circuit.NewCache(model, g), opts: opts}
+	s := &Subject{Plan: model, Graph: g, checker: c, circuits: circuit.NewCache(model, g), opts: opts, unfolding: unfolding}
 	if model.Interpret == nil && !s.hasFixedClasses() {
 		interpreter := *c
 		interpreter.Model = c.Model.Interpreted()
 		return interpreter.Unfold(p, opts, rounds)
 	}
 	return s, s.refusal()
+}
+
+// variant unfolds a program that stands in for s's. It returns nil if that is too large.
+func (s *Subject) variant(p *program.Program, unfolding event.Options) (*Subject, error) {
+	g, err := event.Unfold(p, unfolding)
+	if errors.Is(err, event.ErrTooLarge) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	return &Subject{Plan: s.Plan, Graph: g, checker: s.checker, circuits: circuit.NewCache(s.Plan, g), opts: s.opts, unfolding: unfolding}, nil
 }
 
 // hasFixedClasses tells whether the plan takes classes of equivalences only. The

@@ -2,61 +2,159 @@ package check
 
 import (
 	"context"
-	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/cat/plan"
-	"github.com/lakmus-project/lakmus/internal/circuit"
 	"github.com/lakmus-project/lakmus/internal/event"
+	"github.com/lakmus-project/lakmus/internal/outcome"
 	"github.com/lakmus-project/lakmus/internal/search"
 	"github.com/lakmus-project/lakmus/internal/term"
 )
 
-// Stuck finds an execution that a fair scheduler cannot get out of: each thread
-// has ended, waits at a barrier, or spins on values that nothing has overwritten.
+// Stuck finds an execution that a fair scheduler need never get out of. Each thread
+// has ended, waits at a barrier, spins, or has come full circle in a loop that changes
+// something. The execution may be of another unfolding than s.Graph.
 func (s *Subject) Stuck(ctx context.Context) (*search.Execution, error) {
-	g, t := s.Graph, s.Graph.Terms
-	assume := []term.ID{
-		g.Stopped(event.Spinning, event.Waiting),
-		t.Not(g.Stopped(event.Retrying, event.LoopBound, event.AssertFailed, event.Fault)),
+	if x, err := s.standstill(ctx); x != nil || err != nil {
+		return x, err
 	}
+	if ends, err := s.surelyEnds(ctx); ends || err != nil {
+		return nil, err
+	}
+	return s.lasso(ctx)
+}
+
+// standstill finds an execution in which the threads that have not ended wait, or
+// spin on values that nothing has overwritten.
+func (s *Subject) standstill(ctx context.Context) (*search.Execution, error) {
+	q := s.resting(event.Spinning, event.Waiting)
+	if s.Graph.Stopped(event.Spinning) != term.False {
+		s.require(&q, missedWrites)
+	}
+	return s.Find(ctx, q)
+}
+
+// lasso finds an execution that ends with a period that can be repeated for ever.
+func (s *Subject) lasso(ctx context.Context) (*search.Execution, error) {
+	if cut, err := s.Find(ctx, s.pastBound()); cut == nil {
+		return nil, err
+	}
+	unfolding := s.unfolding
+	unfolding.Periods = true
+	periodic, err := s.variant(s.Graph.Program, unfolding)
+	if periodic == nil {
+		return nil, err
+	}
+	q := periodic.resting(event.Recurring)
+	periodic.require(&q, obstaclesToRepeating)
+	return periodic.Find(ctx, q)
+}
+
+// resting returns the query for the executions in which some thread stops for one of
+// some reasons, and none is cut off, fails, or spins only by spurious failure.
+func (s *Subject) resting(kinds ...event.StopKind) search.Query {
+	g, t := s.Graph, s.Graph.Terms
+	assume := []term.ID{g.Stopped(kinds...), t.Not(g.Stopped(event.Retrying, event.LoopBound, event.AssertFailed, event.Fault))}
 	for _, stop := range g.Stops {
 		if stop.Kind == event.Spinning {
 			assume = append(assume, t.Not(t.And(stop.Guard, t.Not(stop.Fair))))
 		}
 	}
-	q := s.Counting(assume...)
-	if g.Stopped(event.Spinning) != term.False {
-		if s.Plan.Interpret != nil {
-			return nil, fmt.Errorf("termination is not supported under %s, which has to be interpreted", s.checker.Name())
-		}
-		q.Goals = []*plan.Axiom{noStaleSpin(s.Plan)}
-	}
-	return s.Find(ctx, q)
+	return s.Counting(assume...)
 }
 
-// noStaleSpin says that no write of another value is coherence-after one that a
-// failed round reads. Fairness would show it to the spinning thread in the end.
-func noStaleSpin(model *plan.Plan) *plan.Axiom {
-	base := func(name string, kind plan.Kind) *plan.Node { return &plan.Node{Op: plan.Base, Kind: kind, Name: name} }
-	apply := func(op plan.Op, x, y *plan.Node) *plan.Node {
-		return &plan.Node{Op: op, Kind: plan.Relation, X: x, Y: y}
-	}
-	writes, initial := base("W", plan.Set), base("IW", plan.Set)
+// pastBound returns the query for the executions that unfolding has cut short. All
+// shards must agree on whether there is one.
+func (s *Subject) pastBound() search.Query {
+	q := s.Query(s.Graph.Stopped(event.LoopBound, event.Stray))
+	q.Shard = outcome.Shard{}
+	return q
+}
 
-	after := apply(plan.Difference, apply(plan.Sequence, apply(plan.Identity, initial, nil), base("loc", plan.Relation)), base("id", plan.Relation))
-	source := apply(plan.Sequence, base(event.Wasted, plan.Relation), apply(plan.Inverse, base(event.ReadsFrom, plan.Relation), nil))
-	missed := apply(plan.Sequence, source, after)
-	for _, n := range model.Nodes {
-		if n.Op == plan.Chosen && n.Order.Coherence || n.Kind == plan.Relation && n.Name == "co" {
-			more := apply(plan.Sequence, source, n)
-			for _, class := range slices.Backward(circuit.FreeClasses(n)) { // each class has a co of its own, for its own reads
-				more = apply(plan.UnionOver, apply(plan.Sequence, apply(plan.Identity, class, nil), more), class)
+// surelyEnds tries to show that every thread ends, although some loop can run past
+// any bound. It blurs the cells that such loops keep changing, until spin loops are
+// all that is left. If the threads end whatever those cells hold, they end.
+func (s *Subject) surelyEnds(ctx context.Context) (bool, error) {
+	if s.ends == outcome.Unknown {
+		ends, err := s.endsWhenBlurred(ctx)
+		if err != nil {
+			return false, err
+		}
+		s.ends = outcome.Known(ends)
+	}
+	return s.ends == outcome.Yes, nil
+}
+
+func (s *Subject) endsWhenBlurred(ctx context.Context) (bool, error) {
+	cells := map[event.Cell]bool{}
+	for blurry := s; ; {
+		cut, err := blurry.Alone().Find(ctx, blurry.Alone().pastBound())
+		switch {
+		case err != nil || cut == nil && blurry == s:
+			return false, err
+		case cut == nil:
+			return blurry.neverRests(ctx)
+		}
+		changing := changingCells(cut)
+		if len(changing) == 0 {
+			return false, nil
+		}
+		maps.Copy(cells, changing)
+		blurred := event.Blur(s.Graph.Program, cells)
+		if blurred == nil {
+			return false, nil
+		}
+		unfolding := s.unfolding
+		unfolding.Free = blurred.Free
+		if blurry, err = s.variant(blurred.Program, unfolding); blurry == nil || !blurred.Avoids(blurry.Graph) {
+			return false, err
+		}
+		blurry.opts.Shard = outcome.Shard{}
+	}
+}
+
+// changingCells returns the cells that threads change in the last round before their bound.
+func changingCells(x *search.Execution) map[event.Cell]bool {
+	g, cells := x.Graph, map[event.Cell]bool{}
+	for _, stop := range x.Stops(event.LoopBound) {
+		for id := stop.Round[0]; id < stop.Round[1]; id++ {
+			e := &g.Events[id]
+			if x.Executed.Has(id) && e.Is(event.Write) && (!e.Update || x.Value(e.Stored) != x.Value(g.Loaded(id))) {
+				cells[g.CellOf(id)] = true
 			}
-			missed = apply(plan.Union, missed, more)
 		}
 	}
-	missed = apply(plan.Sequence, missed, apply(plan.Identity, writes, nil))
-	stale := apply(plan.Difference, missed, apply(plan.Inverse, base("same-value", plan.Relation), nil))
-	return &plan.Axiom{Name: "fairness", Of: stale}
+	return cells
+}
+
+// neverRests tells whether a blurred program cannot come to a standstill. Blurring takes
+// synchronisation away. That only adds to what a read may return, unless it makes a race
+// that the model leaves undefined.
+func (s *Subject) neverRests(ctx context.Context) (bool, error) {
+	if x, err := s.standstill(ctx); x != nil || err != nil {
+		return false, err
+	}
+	for _, name := range s.FlagNames() {
+		if !slices.ContainsFunc(s.Plan.Flags, func(f *plan.Flag) bool { return f.Name == name && f.Undefined }) {
+			continue
+		}
+		if x, _, err := s.Raised(ctx, name); x != nil || err != nil {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
+// decideTermination sets r.Terminates, unless an earlier unfolding has settled it.
+// It tells whether a Yes holds beyond the bound.
+func (s *Subject) decideTermination(ctx context.Context, r *outcome.Result) (beyondBound bool, err error) {
+	if r.Terminates == outcome.No {
+		return false, nil
+	}
+	x, err := s.Stuck(ctx)
+	if err == nil {
+		r.Terminates = outcome.Known(x == nil)
+	}
+	return s.ends == outcome.Yes, err
 }

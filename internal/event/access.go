@@ -79,7 +79,7 @@ func (w *walker) compareExchange(p *path, in *program.CompareExchange) *path {
 	old := w.Sites[site].Value
 	succeeds := w.Terms.Equal(old, w.value(p, in.Expected))
 	if in.Weak {
-		succeeds = w.Terms.And(succeeds, w.Terms.Not(w.choose(w.Terms.And(p.guard, succeeds))))
+		succeeds = w.Terms.And(succeeds, w.Terms.Not(w.failSpuriously(w.Terms.And(p.guard, succeeds))))
 	}
 	decidedBy := unite(p.sourcesOf(in.Expected), w.readAt(site)...)
 	for _, t := range targets {
@@ -93,6 +93,14 @@ func (w *walker) compareExchange(p *path, in *program.CompareExchange) *path {
 	w.assign(p, in.Old, old, w.readAt(site))
 	w.assign(p, in.Succeeded, succeeds, decidedBy)
 	return p
+}
+
+// failSpuriously lets a weak compare-exchange fail for no reason, but not for ever.
+func (w *walker) failSpuriously(guard term.ID) term.ID {
+	fails := w.choose(guard)
+	w.Choices[len(w.Choices)-1].spurious = true
+	w.keepOutOfPeriod(fails)
+	return fails
 }
 
 // The orders of the two halves of a split read-modify-write.
@@ -157,7 +165,7 @@ func (w *walker) access(p *path, t target, e Event) int {
 }
 
 func (w *walker) emit(p *path, e Event) int {
-	e.Thread, e.operands = w.id, w.operands
+	e.Thread, e.operands, e.Repeats = w.id, w.operands, w.begun
 	w.Events = append(w.Events, e)
 	w.depend(&w.ctrl, p.control, len(w.Events)-1)
 	return len(w.Events) - 1

@@ -99,10 +99,15 @@ func (u *unfolder) addresses(address term.ID) ([]int64, foresight) {
 	return cells, foreseen
 }
 
-func (u *unfolder) locate(object *program.Object, cell int, from program.Place) int {
+func storage(object *program.Object) *program.Object {
 	for object.Storage != nil {
 		object = object.Storage
 	}
+	return object
+}
+
+func (u *unfolder) locate(object *program.Object, cell int, from program.Place) int {
+	object = storage(object)
 	key := locationKey{object: object, cell: cell}
 	if object.Space == program.Local {
 		key.copy = from.Instance(program.WorkGroup)

@@ -36,6 +36,9 @@ func (w *walker) barrier(p *path, in *program.Barrier) *path {
 		a.passes = w.Terms.Variable(true)
 		p = w.stopIf(p, w.Terms.Not(a.passes), Stop{Kind: Waiting, Span: in.Span})
 	}
+	if in.Named || in.Quorum != nil { // whom it waits for may differ from one period to the next
+		w.keepOutOfPeriod(p.guard)
+	}
 	if in.Quorum != nil {
 		a.joins = w.choose(p.guard)
 	}

@@ -35,6 +35,8 @@ type Event struct {
 	Guard  term.ID
 	Site   int // for a read, its index in Graph.Sites
 	Stored term.ID
+	// Repeats is true where the event lies in its thread's period. It needs Options.Periods.
+	Repeats term.ID
 
 	operands []operand // the unsequenced operands that it lies in, outermost first
 }

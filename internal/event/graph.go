@@ -53,6 +53,8 @@ type Site struct {
 type Choice struct {
 	Guard, Value term.ID
 	Thread       int
+
+	spurious bool // it makes a compare-exchange fail
 }
 
 // A Pair is in a relation where both its events are executed and Guard is true.
@@ -72,6 +74,8 @@ type Stop struct {
 	// they read rather than spuriously.
 	Sites []int
 	Fair  term.ID
+	// For LoopBound: the range of the events of the last round that was unfolded in full.
+	Round [2]int
 }
 
 // A StopKind says why a thread stops.
@@ -93,6 +97,8 @@ const (
 	LoopBound
 	// Stray: an access goes to an address that unfolding did not foresee.
 	Stray
+	// Recurring: the thread is where it was when its period began.
+	Recurring
 )
 
 // Stopped returns the term that is true where some thread stops for one of some reasons.
@@ -138,6 +144,7 @@ func (g *Graph) eachTerm(visit func(*term.ID)) {
 	for i := range g.Events {
 		visit(&g.Events[i].Guard)
 		visit(&g.Events[i].Stored)
+		visit(&g.Events[i].Repeats)
 	}
 	for i := range g.Locations {
 		visit(&g.Locations[i].Final)

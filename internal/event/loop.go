@@ -47,10 +47,11 @@ type round struct {
 	start    *path
 	// Where the round's own begin in the graph's lists.
 	events, sites, choices int
+	previous               int // where the events of the round before it begin
 }
 
 func (w *walker) newRound(p *path, top, end int) *round {
-	return &round{top, end, p.clone(), len(w.Events), len(w.Sites), len(w.Choices)}
+	return &round{top: top, end: end, start: p.clone(), events: len(w.Events), sites: len(w.Sites), choices: len(w.Choices)}
 }
 
 // runRound returns the path that comes back to the top. The others jump ahead.
@@ -76,12 +77,18 @@ func (w *walker) loop(p *path, top, end int) {
 			break
 		}
 	}
+	periodic, leave := w.enterLoop(top, end)
+	defer leave()
 	var counted, uncertain, bounded, enough int
-	for p != nil && !w.halted() {
+	for previous := len(w.Events); p != nil && !w.halted(); {
 		r := w.newRound(p, top, end)
+		r.previous, previous = previous, r.events
 		outer := w.spent
 		if outer == nil && bounded >= max(w.Rounds, enough) {
 			w.spent = r // it may still leave, if it needs no event to do so
+		}
+		if periodic {
+			p = w.offerPeriod(p, top)
 		}
 		p = w.runRound(p, top, end)
 		spent := w.spent
@@ -99,7 +106,7 @@ func (w *walker) loop(p *path, top, end int) {
 				w.endless[key], w.restart = true, true
 			}
 		default:
-			p = w.stopIf(p, w.idle(r, p), w.failedRound(r, Spinning))
+			p = w.spin(p, r)
 			bounded++
 			if p != nil && bounded == 1 {
 				enough = w.retryRounds(r)
@@ -115,6 +122,16 @@ func (w *walker) loop(p *path, top, end int) {
 			}
 		}
 	}
+}
+
+// spin stops a path if its round has changed nothing, and returns the one that goes on.
+func (w *walker) spin(again *path, r *round) *path {
+	idle, rest := w.split(again, w.idle(r, again))
+	if idle != nil {
+		w.repeatRound(r, idle.guard)
+		w.stop(idle, w.failedRound(r, Spinning))
+	}
+	return rest
 }
 
 // carried returns the registers that one round hands to the next.
@@ -165,7 +182,9 @@ func (w *walker) failedRound(r *round, kind StopKind) Stop {
 		stop.Sites = append(stop.Sites, s)
 	}
 	for _, choice := range w.Choices[r.choices:] {
-		stop.Fair = w.Terms.And(stop.Fair, w.Terms.Not(choice.Value))
+		if choice.spurious {
+			stop.Fair = w.Terms.And(stop.Fair, w.Terms.Not(choice.Value))
+		}
 	}
 	return stop
 }
@@ -183,7 +202,13 @@ func (w *walker) loopSpan(r *round) source.Span {
 // write, what follows the loop may be what keeps it going. So the path may also
 // skip to there, in executions that serve only to show that the bound is reached.
 func (w *walker) cut(p *path, r *round) {
-	w.stop(p, Stop{Kind: LoopBound, Span: w.loopSpan(r)})
+	w.stop(p, Stop{Kind: LoopBound, Span: w.loopSpan(r), Round: [2]int{r.previous, r.events}})
+	if w.Periods {
+		if key := (loopKey{w.id, r.top}); !w.unbounded[key] {
+			w.unbounded[key], w.restart = true, true
+		}
+		return
+	}
 	skips := w.choose(p.guard)
 	w.Genuine = w.Terms.And(w.Genuine, w.Terms.Not(skips))
 	p.guard = w.Terms.And(p.guard, skips)

@@ -22,7 +22,7 @@ import (
 // retryRounds returns how many rounds of a loop show all that it can do, or 0 if
 // it is no retry loop. It decides on a trial round with unknown registers.
 func (w *walker) retryRounds(real *round) int {
-	if real.sites == len(w.Sites) || w.trial {
+	if real.sites == len(w.Sites) || w.trial || w.Periods || len(w.Free) > 0 {
 		return 0
 	}
 	w.garbage = true

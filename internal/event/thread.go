@@ -36,6 +36,8 @@ type walker struct {
 	brackets int
 	spent    *round  // the round past its loop's bound that we are in, if any
 	stopped  []*path // kept if a filter looks at the registers of a stopped thread
+
+	periodFinder
 }
 
 func (u *unfolder) thread(id int) {
@@ -58,6 +60,7 @@ func (u *unfolder) thread(id int) {
 	}
 
 	end := w.arrive(len(t.Code), w.walk(start, 0, len(t.Code)-1, None))
+	w.keepOutOfPeriod(u.Terms.Not(w.ended))
 	finished := term.False
 	if end != nil {
 		finished = end.guard
@@ -138,6 +141,9 @@ func (w *walker) step(p *path, pc int) *path {
 	case *program.Require:
 		return w.stopIf(p, w.Terms.Not(w.value(p, in.Cond)), Stop{Kind: Fault, Span: in.Span, Flag: in.Flag})
 	case program.Operation:
+		if p = w.beforeOperation(p, pc); p == nil {
+			return nil
+		}
 		if w.spent != nil {
 			w.cut(p, w.spent)
 			return nil
@@ -163,7 +169,9 @@ func (w *walker) assign(p *path, r program.Reg, value term.ID, from []dependency
 
 func (w *walker) jump(p *path, pc int, in *program.Jump) *path {
 	cond := term.True
-	if in.Cond != nil {
+	if w.Free[in] {
+		cond = w.choose(p.guard)
+	} else if in.Cond != nil {
 		cond = w.Terms.Truth(w.value(p, in.Cond))
 		p.branchOn(p.sourcesOf(in.Cond), in.Rejoin)
 	}

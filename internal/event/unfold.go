@@ -29,11 +29,14 @@ type Options struct {
 	Rounds       int  // of a loop that is neither a spin loop nor of constant length
 	SplitUpdates bool // a read-modify-write is a read and a write, not one event
 	Dependencies bool // addr, data and ctrl are wanted
+
+	Periods bool                   // threads may stop at the end of a period, as Recurring
+	Free    map[*program.Jump]bool // jumps that may be taken or not
 }
 
 // Unfold builds the graph of a program.
 func Unfold(p *program.Program, opts Options) (*Graph, error) {
-	learned := &lessons{endless: map[loopKey]bool{}, contents: map[locationKey]values{}}
+	learned := &lessons{endless: map[loopKey]bool{}, unbounded: map[loopKey]bool{}, contents: map[locationKey]values{}}
 	for {
 		u := newUnfolder(p, opts, learned)
 		for t := range p.Threads {
@@ -51,8 +54,9 @@ func Unfold(p *program.Program, opts Options) (*Graph, error) {
 
 // lessons are what one attempt at unfolding hands to the next.
 type lessons struct {
-	endless  map[loopKey]bool       // loops that count, but not to an end in sight
-	contents map[locationKey]values // what cells may hold, for addresses that depend on it
+	endless   map[loopKey]bool       // loops that count, but not to an end in sight
+	unbounded map[loopKey]bool       // loops that the bound has cut, with Options.Periods
+	contents  map[locationKey]values // what cells may hold, for addresses that depend on it
 }
 
 type unfolder struct {

@@ -148,7 +148,7 @@ func (s Stop) String() string {
 // What says why a thread has stopped: "fails an assertion".
 func (s Stop) What() string {
 	switch s.Kind {
-	case event.Spinning:
+	case event.Spinning, event.Recurring:
 		return "is still in the loop"
 	case event.Waiting:
 		return "waits"

@@ -11,8 +11,9 @@ import (
 func (w *worker) interpret() (consistent bool) {
 	w.crew.graph.Lock() // the graph builds its relations on demand
 	defer w.crew.graph.Unlock()
-	err := w.Plan.Interpret(candidate{w.execution(), w.crew}, func(run plan.Run) bool {
-		if w.Flag != "" && !slices.Contains(run.Flags, w.Flag) {
+	x := w.execution()
+	err := w.Plan.Interpret(candidate{x, w.crew}, func(run plan.Run) bool {
+		if w.Flag != "" && !slices.Contains(run.Flags, w.Flag) || w.Accept != nil && !w.Accept(x, run) {
 			return true
 		}
 		if consistent = true; w.what&Count != 0 {

@@ -38,6 +38,8 @@ type Query struct {
 	Assume []term.ID     // terms that must be true
 	Goals  []*plan.Axiom // axioms beyond the plan's
 	Flag   string        // under an interpreted plan, a flag that must be raised
+	// Accept, if not nil, stands in for Goals under an interpreted plan.
+	Accept func(*Execution, plan.Run) bool
 
 	Circuits   *circuit.Cache // used if it is for this plan and graph
 	Workers    int
