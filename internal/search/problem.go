@@ -35,6 +35,8 @@ type problem struct {
 	renamings [][]int // swaps that hold for the model, whatever they do to values
 	movers    [][]int // by event, the renamings that move it
 
+	apart []bool // by order; nil if there is no jumping back
+
 	usesExecuted, usesFinals bool
 	// repeats says that decisions which tell executions apart cannot all come first.
 	repeats bool
@@ -76,6 +78,7 @@ func newProblem(q Query, what What) *problem {
 	p.repeats = q.Plan.Interpret != nil || slices.ContainsFunc(q.Plan.Orders, func(o *plan.Order) bool {
 		return o.Coherence && dependsOnOrders(o.Pairs, map[*plan.Node]bool{})
 	})
+	p.findApart()
 	p.indexEvents()
 	p.chooseState()
 	p.planAgenda()

@@ -27,6 +27,7 @@ type Techniques struct {
 	NoSkipping  bool // search on where the final state is one already seen
 	NoSymmetry  bool // search interchangeable threads in each of their roles
 	NoFocus     bool // look for all racing pairs at once
+	NoBackjump  bool // after a failure, retry even the orders that have no part in it
 	NoThrift    bool // while counting, evaluate also where that has seldom helped
 }
 

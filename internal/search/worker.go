@@ -32,6 +32,8 @@ type worker struct {
 	thrift thrift
 	tally
 
+	latestOrder int // the order of the latest decision about one
+
 	row, other relation.Set
 	scratch    relation.Matrix
 	threads    relation.Set
@@ -147,6 +149,7 @@ func (w *worker) explore() (fruitful bool) {
 		next.alone = w.weighsOrbit(next) && !w.excludesOrbit(next)
 		at := len(w.path)
 		w.path = append(w.path, step{decision: next, yes: true, settled: next.kind == leads, personal: w.within || w.guessed || next.isGuess()})
+		w.noteOrder(next)
 		w.push()
 		found := w.apply(next, true) && w.explore()
 		w.pop()
@@ -154,6 +157,9 @@ func (w *worker) explore() (fruitful bool) {
 		fruitful, thorough = fruitful || found, !found
 		if w.path[at].settled {
 			fruitful = true
+			break
+		}
+		if !found && w.isBlameless(next) {
 			break
 		}
 		w.path[at].yes, w.path[at].settled = false, true
