@@ -1,5 +1,7 @@
 package search
 
+import "github.com/lakmus-project/lakmus/internal/relation"
+
 // A model may choose several orders that have nothing to do with each other, such as
 // one for each thread. If the last of them cannot be found, trying all values of the
 // others does not help, and there are factorially many. So once an order is complete
@@ -31,4 +33,17 @@ func (w *worker) noteOrder(d decision) {
 // isBlameless tells whether a decision has no part in the failure below it.
 func (w *worker) isBlameless(d decision) bool {
 	return w.apart != nil && w.isExistential(d) && w.apart[d.order] && w.latestOrder > d.order
+}
+
+// telling prefers, of an order's open pairs, a read and a write of one location.
+// Where those go says most about whether the order exists; the rest seldom matters.
+func (w *worker) telling(open relation.Matrix, a, b int) (int, int) {
+	for read := range w.reads.All() {
+		for _, write := range w.Graph.Locations[w.Graph.Events[read].Location].Writes {
+			if w.space.Has(open, read, write) {
+				return read, write
+			}
+		}
+	}
+	return a, b
 }

@@ -206,6 +206,8 @@ func (w *worker) decideOrder(coherenceOnly bool) decision {
 				if next := w.decideLeader(i, open, a, b); next.kind == leads {
 					return next
 				}
+			} else if w.apart != nil && !o.Coherence {
+				a, b = w.telling(open, a, b)
 			}
 			return decision{kind: precedes, order: i, a: a, b: b}
 		}
