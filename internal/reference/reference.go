@@ -3,7 +3,7 @@
 // interprets the model's syntax tree on each. It is slow on purpose, and shares
 // with the engine only the program form and the parser of cat.
 //
-// It knows the operations of the C and OPENCL dialects, and the part of cat that
+// It knows the operations of the C, OPENCL and UPC dialects, and the part of cat that
 // does not compute with single events. It refuses the rest with an error.
 package reference
 
