@@ -12,14 +12,22 @@ type meeting struct {
 	place program.Place
 	label string
 	count int // of the thread's earlier barriers with that label
+	// The halves of a split barrier are counted apart.
+	arrives, awaits bool
 
 	signal *program.Barrier // for a one-way barrier, the barrier; the rest is then blank
+}
+
+// partner returns what a barrier waits for in each thread.
+func (m meeting) partner() meeting {
+	m.arrives, m.awaits = m.awaits, false
+	return m
 }
 
 // waitsFor tells whether one barrier event waits for another.
 func (e *Event) waitsFor(other *Event) bool {
 	if e.meeting.signal == nil {
-		return e.meeting == other.meeting
+		return !e.meeting.arrives && e.Thread != other.Thread && e.meeting.partner() == other.meeting
 	}
 	return slices.Contains(e.meeting.signal.From, other.Thread) && e.meeting.isAnsweredBy(other.meeting)
 }
@@ -35,17 +43,18 @@ func (e *Event) isBarrier() bool {
 
 // meetings lists the barriers that a path passes, and then the one that it waits at, if any.
 func (e *enumeration) meetings(p path) (list []meeting, passed int) {
-	counts := map[string]int{}
+	counts := map[meeting]int{}
 	arrive := func(b *program.Barrier) {
 		if b.OneWay {
 			list = append(list, meeting{signal: b})
 			return
 		}
-		if b.Named || b.Arrive || b.ID != nil || b.Quorum != nil {
+		if b.Named || b.ID != nil || b.Quorum != nil {
 			unsupported("a barrier that is not for its whole group")
 		}
-		list = append(list, meeting{b.Group, e.program.Threads[p.thread].Place.Instance(b.Group), b.Label, counts[b.Label], nil})
-		counts[b.Label]++
+		kind := meeting{label: b.Label, arrives: b.Arrive, awaits: b.Await}
+		list = append(list, meeting{b.Group, e.program.Threads[p.thread].Place.Instance(b.Group), b.Label, counts[kind], b.Arrive, b.Await, nil})
+		counts[kind]++
 	}
 	for _, event := range p.events {
 		if b, ok := event.Op.(*program.Barrier); ok {
@@ -74,7 +83,7 @@ func (e *enumeration) meet(paths []path) (fit, diverge bool) {
 	missing := func(m meeting) (threads []int) {
 		for t, list := range lists {
 			reached := list[:min(passed[t]+1, len(list))]
-			if m.signal == nil && e.invites(m, t) && !slices.Contains(reached, m) ||
+			if m.signal == nil && !m.arrives && e.invites(m, t) && !slices.Contains(reached, m.partner()) ||
 				m.signal != nil && slices.Contains(m.signal.From, t) && !slices.ContainsFunc(reached, m.isAnsweredBy) {
 				threads = append(threads, t)
 			}

@@ -126,6 +126,8 @@ func (e *Event) in(set string) bool {
 		return e.isBarrier()
 	case "ARRIVE":
 		return e.isBarrier() && e.Op.(*program.Barrier).Arrive
+	case "AWAIT":
+		return e.meeting.awaits
 	case "IW":
 		return e.Thread == NoThread
 	case "FW":
