@@ -19,7 +19,7 @@ func TestEveryModelLoads(t *testing.T) {
 func TestAnEndedContextGivesAnIncompleteResult(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	result, err := lakmus.Check(ctx, "w.litmus", []byte(family.Make("writers", 14).Litmus()), lakmus.Options{Count: true})
+	result, err := lakmus.Check(ctx, "w.litmus", []byte(family.Make("lastzero", 40).Litmus()), lakmus.Options{Count: true})
 	if err != nil || result.Incomplete == "" || result.Holds != lakmus.Unknown {
 		t.Fatalf("got %+v, %v", result, err)
 	}

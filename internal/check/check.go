@@ -15,6 +15,7 @@ import (
 	"github.com/lakmus-project/lakmus/internal/outcome"
 	"github.com/lakmus-project/lakmus/internal/program"
 	"github.com/lakmus-project/lakmus/internal/search"
+	"github.com/lakmus-project/lakmus/internal/term"
 )
 
 // A Model says what programs can do. If ctx ends a check, the result is what was
@@ -51,7 +52,9 @@ func (c *Checker) Plan(dialect program.Dialect) (*plan.Plan, error) {
 func (c *Checker) Check(ctx context.Context, p *program.Program, opts outcome.Options) (*outcome.Result, error) {
 	r := &outcome.Result{Partial: opts.Shard.Count > 1}
 	ends := false // shown for every bound
+	bounded := true
 	incomplete, err := c.Deepen(ctx, p, opts, func(s *Subject) (_ bool, err error) {
+		bounded = s.Graph.Stopped(event.LoopBound, event.Stray) != term.False
 		if r.Warnings == nil {
 			r.Warnings = s.warnings(ctx)
 		}
@@ -64,7 +67,7 @@ func (c *Checker) Check(ctx context.Context, p *program.Program, opts outcome.Op
 	if err != nil {
 		return nil, err
 	}
-	if r.Incomplete = incomplete; incomplete != "" {
+	if r.Incomplete = incomplete; incomplete != "" && bounded {
 		forgetAbsences(r)
 	}
 	if ends {
@@ -96,7 +99,9 @@ func (c *Checker) Deepen(ctx context.Context, p *program.Program, opts outcome.O
 	}
 	// One round is all that most loops need: those that spin.
 	for rounds := 1; ; rounds = min(2*rounds, limit) {
+		end := opts.Stats.Start("unfolding", nil)
 		s, err := c.Unfold(p, opts, rounds)
+		end()
 		if errors.Is(err, event.ErrTooLarge) && incomplete != "" {
 			return incomplete + ", and more rounds are too many events", nil
 		} else if err != nil {
@@ -105,7 +110,9 @@ func (c *Checker) Deepen(ctx context.Context, p *program.Program, opts outcome.O
 		enough, err := ask(s)
 		var cut *event.Stop
 		if err == nil && !enough {
+			end := s.start("the loop bound")
 			cut, err = s.cut(ctx)
+			end()
 		}
 		switch {
 		case err != nil:
@@ -147,26 +154,44 @@ func describeCut(cut *event.Stop, rounds int) string {
 	return fmt.Sprintf("the loop at %s can run more than %d times", where, rounds)
 }
 
+// start begins a phase of the statistics. The circuits that it builds are a phase of their own.
+func (s *Subject) start(phase string) (end func()) {
+	stats := s.opts.Stats
+	if stats == nil {
+		return func() {}
+	}
+	const binding = "specialising the model"
+	stats.Events = max(stats.Events, len(s.Graph.Events))
+	stats.Add(binding, 0, 0)
+	before, stop := s.circuits.Spent, stats.Start(phase, s.opts.Steps)
+	return func() {
+		stop()
+		stats.Add(phase, before-s.circuits.Spent, 0)
+		stats.Add(binding, s.circuits.Spent-before, 0)
+	}
+}
+
 // answer asks all questions of one unfolding. What an earlier one has witnessed
 // stands.
 func (s *Subject) answer(ctx context.Context, r *outcome.Result) (err error) {
 	forgetAbsences(r)
-	witness := func(answer *outcome.Answer, find func(context.Context) (*search.Execution, error)) {
+	witness := func(phase string, answer *outcome.Answer, find func(context.Context) (*search.Execution, error)) {
 		if err != nil || *answer == outcome.Yes {
 			return
 		}
+		defer s.start(phase)()
 		var x *search.Execution
 		if x, err = find(ctx); err == nil {
 			*answer = outcome.Known(x != nil)
 		}
 	}
 	err = s.raiseFlags(ctx, r)
-	witness(&r.AssertFails, s.FailedAssertion)
+	witness("assertions", &r.AssertFails, s.FailedAssertion)
 	if err == nil && (!s.opts.Verdict || s.opts.Count) {
 		err = s.enumerate(ctx, r)
 	}
 	if s.opts.Verdict {
-		witness(&r.Reached, s.Sought)
+		witness("the condition", &r.Reached, s.Sought)
 	}
 	return err
 }
@@ -176,7 +201,9 @@ func (s *Subject) raiseFlags(ctx context.Context, r *outcome.Result) error {
 		if slices.Contains(r.Flags, name) {
 			continue
 		}
+		end := s.start("the flag " + name)
 		x, flag, err := s.Raised(ctx, name)
+		end()
 		if err != nil {
 			return err
 		}
@@ -202,6 +229,7 @@ func (s *Subject) enumerate(ctx context.Context, r *outcome.Result) error {
 	if s.opts.Count {
 		what |= search.Count
 	}
+	defer s.start([...]string{search.States: "states", search.Count: "the count", search.States | search.Count: "states and count"}[what])()
 	census, err := search.Enumerate(ctx, s.Finishing(), what)
 	r.Executions, r.Positive = max(r.Executions, census.Executions), max(r.Positive, census.Positive)
 	if s.opts.Verdict {

@@ -152,6 +152,7 @@ func (s *Subject) decideTermination(ctx context.Context, r *outcome.Result) (bey
 	if r.Terminates == outcome.No {
 		return false, nil
 	}
+	defer s.start("termination")()
 	x, err := s.Stuck(ctx)
 	if err == nil {
 		r.Terminates = outcome.Known(x == nil)

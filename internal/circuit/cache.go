@@ -1,6 +1,8 @@
 package circuit
 
 import (
+	"time"
+
 	"github.com/lakmus-project/lakmus/internal/cat/plan"
 	"github.com/lakmus-project/lakmus/internal/event"
 	"github.com/lakmus-project/lakmus/internal/relation"
@@ -9,6 +11,8 @@ import (
 // A Cache builds the circuits of one plan and one graph. Questions that take the
 // same events as certain share the work. It is not for concurrent use.
 type Cache struct {
+	Spent time.Duration // in Build
+
 	plan    *plan.Plan
 	graph   *event.Graph
 	binders []*binder

@@ -2,6 +2,7 @@ package circuit
 
 import (
 	"slices"
+	"time"
 
 	"github.com/lakmus-project/lakmus/internal/cat/plan"
 	"github.com/lakmus-project/lakmus/internal/event"
@@ -82,12 +83,30 @@ type Config struct {
 	// Goals are axioms beyond the plan's. One that mentions a class need hold for only one value.
 	Goals []*plan.Axiom
 
+	// Done, if it is closed in time, makes Build give up and return nil.
+	Done <-chan struct{}
+
 	NoFolding, NoInference, NoIncrement bool
 }
 
 // Build specialises the plan to the graph.
 func (c *Cache) Build(cfg Config) *Circuit {
+	start := time.Now()
 	b := c.binder(cfg.Certain, cfg.NoFolding)
+	b.done = cfg.Done
+	defer func() {
+		b.done = nil
+		c.Spent += time.Since(start)
+		if failure := recover(); failure == (abandoned{}) {
+			c.binders = nil // they may have half a node
+		} else if failure != nil {
+			panic(failure)
+		}
+	}()
+	return b.build(cfg)
+}
+
+func (b *binder) build(cfg Config) *Circuit {
 	hasClasses := slices.ContainsFunc(b.plan.Nodes, func(n *plan.Node) bool { return n.Op == plan.Class })
 	forEach := func(n *plan.Node, do func()) {
 		if hasClasses {

@@ -53,6 +53,7 @@ type algebra struct {
 	shared map[nodeKey]*node
 	slab   []uint64
 	unused []node
+	done   <-chan struct{}
 
 	none, all, identity *node
 	everyone            relation.Set
@@ -73,9 +74,17 @@ func newAlgebra(space *relation.Space, certain relation.Set, unfolded bool) *alg
 	return a
 }
 
+// abandoned is the panic that unwinds the binding of a plan once done is closed.
+type abandoned struct{}
+
 // words hands out zeroed memory from slabs, since there are many small pieces.
 func (a *algebra) words(n int) []uint64 {
 	if len(a.slab) < n {
+		select {
+		case <-a.done:
+			panic(abandoned{})
+		default:
+		}
 		a.slab = make([]uint64, max(n, min(64*a.space.Words(), 4096)))
 	}
 	piece := a.slab[:n:n]

@@ -2,8 +2,10 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -28,6 +30,7 @@ type checkRun struct {
 	search    searchFlags
 	part      shard.Part
 	split     bool
+	stats     bool
 }
 
 func checkCommand(a *app) *cobra.Command {
@@ -54,6 +57,7 @@ and - for standard input. Without -m, each test gets its dialect's usual model.`
 	flags.BoolVar(&c.Termination, "termination", false, "decide whether every thread ends under a fair scheduler")
 	flags.BoolVar(&c.Assert, "assert", false, "exit with 1 if a condition is false, or a test races or hangs")
 	c.search.register(cmd)
+	flags.BoolVar(&c.stats, "stats", false, "say on standard error where the time of each check went")
 	c.workbench.registerLaunch(cmd)
 	registerShard(cmd, &c.part)
 	flags.BoolVar(&c.split, "split", false, "with --shard, do a part of every test instead of some of the tests")
@@ -116,6 +120,8 @@ type checked struct {
 	records  []*report.Record
 	errs     []error
 	warnings []*source.Error
+	reading  time.Duration
+	stats    []string
 }
 
 // checkAll prints diagnostics and passes on results, in order. It tells whether it ran to the end.
@@ -132,6 +138,10 @@ func (c *checkRun) checkAll(ctx context.Context, a *app, tasks []checkTask, emit
 			a.fail(err)
 		}
 		emit(done)
+		for _, text := range done.stats {
+			a.flush()
+			fmt.Fprint(a.stderr, text)
+		}
 	})
 }
 
@@ -139,6 +149,7 @@ func (c *checkRun) checkFile(ctx context.Context, task checkTask, options outcom
 	done := &checked{checkTask: task}
 	var p *program.Program
 	var choices []choice
+	start := time.Now()
 	if err := guard(task.name, func() (err error) {
 		if p, err = c.workbench.parse(task.input); err == nil {
 			choices, err = c.workbench.choicesFor(p)
@@ -148,7 +159,7 @@ func (c *checkRun) checkFile(ctx context.Context, task checkTask, options outcom
 		done.fail(err, "", c.Models...)
 		return done
 	}
-	done.warnings = slices.Clone(p.Warnings)
+	done.warnings, done.reading = slices.Clone(p.Warnings), time.Since(start)
 	var refusal error
 	for _, model := range choices {
 		err := guard(task.name, func() error { return c.checkUnder(ctx, model.name, p, options, done) })
@@ -165,13 +176,18 @@ func (c *checkRun) checkFile(ctx context.Context, task checkTask, options outcom
 }
 
 func (c *checkRun) checkUnder(ctx context.Context, name string, p *program.Program, options outcome.Options, done *checked) error {
+	start := time.Now()
+	if c.stats {
+		options.Stats, options.Steps = new(outcome.Stats), new(atomic.Uint64)
+		options.Stats.Add("reading the test", done.reading, 0)
+	}
+	end := options.Stats.Start("loading the model", nil)
 	model, err := c.workbench.catalog.Find(name)
-	if err != nil {
+	if end(); err != nil {
 		return err
 	}
 	ctx, cancel := c.search.limit(ctx)
 	defer cancel()
-	start := time.Now()
 	result, err := model.Check(ctx, p, options)
 	if err != nil {
 		return err
@@ -184,6 +200,9 @@ func (c *checkRun) checkUnder(ctx context.Context, name string, p *program.Progr
 	record.IgnoresRaces, record.UndefinedFlags = model.Flags()
 	done.records = append(done.records, record)
 	done.warnings = append(done.warnings, result.Warnings...)
+	if c.stats {
+		done.stats = append(done.stats, describeStats(done.name, name, options.Stats, done.reading+time.Since(start)))
+	}
 	return nil
 }
 

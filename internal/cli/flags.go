@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -26,12 +27,14 @@ const maxJobs = 4096
 type searchFlags struct {
 	jobs, unroll int
 	timeout      time.Duration
+	memory       size
 }
 
 func (f *searchFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.VarP(positive(&f.jobs), "jobs", "j", "use `N` threads (default: all cores)")
 	flags.Var(value{"duration", f.setTimeout}, "timeout", "give up on a test after `TIME`, such as 30s or 5m")
+	flags.Var(value{"size", f.memory.set}, "memory", "give up on a test before Lakmus takes more than `SIZE`, such as 500M or 16G (default: 4G)")
 	flags.Var(positive(&f.unroll), "unroll", fmt.Sprintf("let a loop run `N` times (default: more and more, up to %d)", outcome.DefaultUnroll))
 }
 
@@ -52,15 +55,20 @@ func (f *searchFlags) options() outcome.Options {
 	if f.jobs > 0 {
 		runtime.GOMAXPROCS(min(f.jobs, maxJobs))
 	}
-	return outcome.Options{Unroll: f.unroll, Workers: runtime.GOMAXPROCS(0)}
+	return outcome.Options{Unroll: f.unroll, Workers: runtime.GOMAXPROCS(0), Memory: int64(f.memory)}
 }
 
 // limit returns the context for one test. Its cause is fit to end "incomplete: …".
 func (f *searchFlags) limit(ctx context.Context) (context.Context, context.CancelFunc) {
+	ctx, stop := watchMemory(ctx, cmp.Or(f.memory, defaultMemory))
 	if f.timeout == 0 {
-		return ctx, func() {}
+		return ctx, stop
 	}
-	return context.WithTimeoutCause(ctx, f.timeout, fmt.Errorf("the time limit of %s ran out", f.timeout))
+	ctx, cancel := context.WithTimeoutCause(ctx, f.timeout, fmt.Errorf("the time limit of %s ran out", f.timeout))
+	return ctx, func() {
+		cancel()
+		stop()
+	}
 }
 
 // registerFormat adds --format with its choices, and --json. It leaves format alone if neither is given.

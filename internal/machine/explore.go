@@ -16,9 +16,8 @@ import (
 )
 
 const (
-	// maxMemory bounds the bytes that the states of one search take. Growing tables
-	// and garbage can take as much again.
-	maxMemory = 1 << 30
+	defaultMemory = 1 << 30
+	maxMemory     = 3 << 30 // a table's offsets have 32 bits
 
 	batchWords  = 1 << 18 // of states expanded between two looks at the limits
 	minParallel = 256     // a smaller batch is not worth starting goroutines for
@@ -151,7 +150,7 @@ func (s *search) run(ctx context.Context) {
 
 // exhausted says why the search cannot go on, if it cannot.
 func (s *search) exhausted(ctx context.Context) string {
-	switch limit := s.machine.limit(); {
+	switch limit := s.machine.limit(s.opts); {
 	case errors.Is(ctx.Err(), context.DeadlineExceeded):
 		return "the time ran out"
 	case ctx.Err() != nil:

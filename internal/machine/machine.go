@@ -29,7 +29,7 @@ type Machine struct {
 	newMemory func() memory
 
 	noReduction bool // explore every interleaving, and forget nothing
-	memoryLimit int  // in bytes; 0 means maxMemory
+	memoryLimit int  // in bytes; 0 leaves it to the options
 }
 
 // A memory is the part of a machine that holds values.
@@ -75,7 +75,10 @@ func Find(name string) *Machine {
 	return nil
 }
 
-func (m *Machine) limit() int { return cmp.Or(m.memoryLimit, maxMemory) }
+// limit returns the bytes that the states may take. Growing tables and garbage need the rest.
+func (m *Machine) limit(opts outcome.Options) int {
+	return cmp.Or(m.memoryLimit, int(min(opts.Memory/4, maxMemory)), defaultMemory)
+}
 
 // Name returns the name by which users select m.
 func (m *Machine) Name() string { return m.name }

@@ -80,7 +80,7 @@ func (m *Machine) Explain(ctx context.Context, p *program.Program, opts outcome.
 
 	// The reduction adds steps that the goal does not need, and hides cache lines.
 	plain := *m
-	plain.noReduction, plain.memoryLimit = true, m.limit()/8 // it gives up early, since s has a run
+	plain.noReduction, plain.memoryLimit = true, m.limit(opts)/8 // it gives up early, since s has a run
 	if full := plain.explore(ctx, p, opts, run.Goal); full.first[run.Goal] != nil {
 		s, run.Shortest = full, true
 	}

@@ -23,6 +23,9 @@ type Options struct {
 	Shard Shard
 	// Steps, if not nil, is increased as the search goes, for a progress display.
 	Steps *atomic.Uint64
+	Stats *Stats
+	// Memory, if not 0, is the bytes that the process may use, for a search that counts its own.
+	Memory int64
 }
 
 // DefaultUnroll is the loop bound at which a check gives up unless told otherwise.

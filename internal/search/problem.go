@@ -2,6 +2,7 @@ package search
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/cat/plan"
@@ -52,8 +53,8 @@ type appointment struct {
 	depth      int // the sites before it
 }
 
-// newProblem returns nil if there is plainly no execution.
-func newProblem(q Query, what What) *problem {
+// newProblem returns nil if there is plainly no execution, or if ctx has ended.
+func newProblem(ctx context.Context, q Query, what What) *problem {
 	g := q.Graph
 	if slices.Contains(q.Assume, term.False) {
 		return nil
@@ -68,10 +69,10 @@ func newProblem(q Query, what What) *problem {
 		p.Circuits = circuit.NewCache(q.Plan, g)
 	}
 	p.circuit = p.Circuits.Build(circuit.Config{
-		Certain: certain, Goals: q.Goals, NoFolding: q.Techniques.NoFolding,
+		Certain: certain, Goals: q.Goals, Done: ctx.Done(), NoFolding: q.Techniques.NoFolding,
 		NoInference: q.Techniques.NoInference || q.Techniques.NoPruning, NoIncrement: q.Techniques.NoIncrement,
 	})
-	if p.circuit.Impossible {
+	if p.circuit == nil || p.circuit.Impossible {
 		return nil
 	}
 	p.usesExecuted, p.usesFinals = p.circuit.Uses(p.circuit.Executed), p.circuit.Uses(p.circuit.Finals)

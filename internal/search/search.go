@@ -28,7 +28,7 @@ type Techniques struct {
 	NoSymmetry  bool // search interchangeable threads in each of their roles
 	NoFocus     bool // look for all racing pairs at once
 	NoBackjump  bool // after a failure, retry even the orders that have no part in it
-	NoThrift    bool // while counting, evaluate also where that has seldom helped
+	NoThrift    bool // in an enumeration, evaluate also where that has seldom helped
 }
 
 // A Query asks for the consistent executions of a graph that meet some conditions.
@@ -52,9 +52,9 @@ type Query struct {
 // Find returns an execution, or nil if there is none. With one worker it is the
 // same one every time. If ctx ends the search first, the error is its cause.
 func Find(ctx context.Context, q Query) (*Execution, error) {
-	p := newProblem(q, findOne)
+	p := newProblem(ctx, q, findOne)
 	if p == nil {
-		return nil, nil
+		return nil, context.Cause(ctx)
 	}
 	crew := p.solve(ctx)
 	if crew.witness != nil {
@@ -93,9 +93,9 @@ var ErrTooManyExecutions = errors.New(outcome.Uncountable)
 // Enumerate finds the final states, counts the executions, or both. With an error
 // it returns what it had found by then.
 func Enumerate(ctx context.Context, q Query, what What) (Census, error) {
-	p := newProblem(q, what)
+	p := newProblem(ctx, q, what)
 	if p == nil {
-		return Census{}, nil
+		return Census{}, context.Cause(ctx)
 	}
 	return p.solve(ctx).census()
 }

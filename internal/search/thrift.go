@@ -2,7 +2,7 @@ package search
 
 import "github.com/lakmus-project/lakmus/internal/relation"
 
-// Counting visits every execution, and where nearly all candidates are consistent,
+// An enumeration visits many executions, and where nearly all candidates are consistent,
 // evaluating the model on the way down finds nothing. So each level of the tree
 // keeps a record of how often that has helped, and where it is seldom, only samples.
 // Complete executions are always checked, so this changes the time alone.
@@ -26,7 +26,7 @@ const (
 
 // record returns the record of the present level, which is measured from the leaves.
 func (w *worker) record(next decision, thorough bool) *record {
-	if thorough || w.what&Count == 0 || w.within || w.Techniques.NoThrift || len(w.path) < w.shardDepth() {
+	if thorough || w.what == findOne || w.within || w.Techniques.NoThrift || len(w.path) < w.shardDepth() {
 		return nil
 	}
 	const orderLevels = 32
