@@ -28,6 +28,7 @@ func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
 		checkCommand(a),
 		explainCommand(a),
+		fixCommand(a),
 		runCommand(a),
 		modelsCommand(a),
 		mergeCommand(a),
