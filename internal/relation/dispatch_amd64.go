@@ -212,6 +212,14 @@ func composeTile(dst, x, y []uint64, step int, via uint64) {
 	}
 }
 
+// occupied takes a multiple of 8 words.
+func occupied(words []uint64) uint64 {
+	if active == Portable {
+		return occupiedPortable(words)
+	}
+	return meeting64AVX2(&words[0], ^uint64(0), len(words))
+}
+
 func gather(dst, rows []uint64, pick uint64) {
 	if active == Portable {
 		gatherPortable(dst, rows, pick)

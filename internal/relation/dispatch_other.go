@@ -26,3 +26,5 @@ func transposeTile(dst, m []uint64)          { transposeTilePortable(dst, m) }
 func composeTile(dst, x, y []uint64, step int, via uint64) {
 	composeTilePortable(dst, x, y, step, via)
 }
+
+func occupied(words []uint64) uint64 { return occupiedPortable(words) }

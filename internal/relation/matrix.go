@@ -15,11 +15,12 @@ type Matrix []uint64
 // A Space is the layout of relations on a number of events. Rows are as narrow
 // as that number allows. It is safe for concurrent use.
 type Space struct {
-	events int
-	stride int // bits from one row to the next: 16, 32, or a multiple of 64
-	words  int
-	width  width
-	loops  Matrix // the identity, where a pass over it is cheaper than one bit of each row
+	events  int
+	stride  int // bits from one row to the next: 16, 32, or a multiple of 64
+	words   int
+	width   width
+	perStep uint64 // 2^40 over the words in a row, rounded up
+	loops   Matrix // the identity, where a pass over it is cheaper than one bit of each row
 }
 
 // A width is a class of strides that has kernels of its own. It leaves room to add a Kernels.
@@ -44,6 +45,7 @@ func NewSpace(events int) *Space {
 		class = rows64
 	}
 	s := &Space{events: events, stride: stride, words: rows * stride / 64, width: class}
+	s.perStep = 1<<40/uint64(max(s.step(), 1)) + 1
 	if stride <= 256 {
 		s.loops = s.New()
 		for a := range events {

@@ -1,6 +1,9 @@
 package relation
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+)
 
 // This file has the algorithms for rows of several words. Their inner loops are
 // the kernels gather, spread, composeTile and transposeTile.
@@ -48,13 +51,12 @@ func (s *Space) productWide(dst Matrix, from, to Set) {
 }
 
 func (s *Space) domainWide(dst Set, m Matrix) {
-	step := s.step()
-	for band := range dst {
-		var events uint64
-		for a := band<<6 + s.bandRows(band) - 1; a >= band<<6; a-- {
-			events = events<<1 | nonzero(foldWordsPortable(m[a*step:][:step]))
+	clear(dst)
+	for start := 0; start < len(m); start += 64 {
+		for mask := occupied(m[start:min(start+64, len(m))]); mask != 0; mask &= mask - 1 {
+			a, _ := s.rowOf(start + bits.TrailingZeros64(mask))
+			dst.Add(a)
 		}
-		dst[band] = events
 	}
 }
 
@@ -76,6 +78,10 @@ func (s *Space) hasLoopWide(m Matrix) bool {
 
 func (s *Space) transposeWide(dst, m Matrix) {
 	clear(dst)
+	if hasAtMost(m, len(m)) {
+		s.transposeSparse(dst, m)
+		return
+	}
 	var from, to tile
 	step := s.step()
 	for i := range step {
@@ -94,6 +100,7 @@ func (s *Space) transposeWide(dst, m Matrix) {
 const (
 	fewPivots    = 4  // up to here, a pass over the matrix for each pivot is cheapest
 	fewPivots128 = 32 // the same, where a vector holds several rows
+	rowsPerPair  = 8  // that such a pass covers in the time of following one pair
 	densePairs   = 6  // for each row and word, from which tiles beat single rows
 )
 
@@ -105,11 +112,13 @@ func (s *Space) composeWide(dst, x, y Matrix, via Set) {
 	pivots := Count(via)
 	switch {
 	case pivots <= fewPivots || pivots <= fewPivots128 && s.packsRows():
-		s.spreadWide(dst, x, y, via)
+		if !s.composeSparse(dst, x, y, via, pivots*s.events/rowsPerPair) {
+			s.spreadWide(dst, x, y, via)
+		}
 	case active != Portable && s.isDense(x):
 		s.composeTiles(dst, x, y, via)
 	default:
-		s.composeRows(dst, x, y, via)
+		s.composeSparse(dst, x, y, via, math.MaxInt)
 	}
 }
 
@@ -128,22 +137,6 @@ func (s *Space) spreadWide(dst, x, y Matrix, via Set) {
 	for k := range via.All() {
 		if row := s.wideRow(y, k); foldWordsPortable(row) != 0 {
 			spread(dst, x, row, k)
-		}
-	}
-}
-
-// composeRows takes time in proportion to the pairs of x.
-func (s *Space) composeRows(dst, x, y Matrix, via Set) {
-	step := s.step()
-	for band, pivots := range via {
-		if pivots == 0 {
-			continue
-		}
-		rows := y[band*s.stride:]
-		for at := band; at < len(x); at += step {
-			if pick := x[at] & pivots; pick != 0 {
-				gather(dst[at-band:][:step], rows, pick)
-			}
 		}
 	}
 }
