@@ -37,14 +37,31 @@ func Litmus(seed uint64, shape Shape) string {
 	}
 	threads := 2 + g.IntN(2) + g.IntN(4)/3
 	if g.Crowd {
-		threads, g.cells = 4+g.IntN(2), g.cells[:min(len(g.cells), 1+g.IntN(2))]
+		threads, g.arrays = 4+g.IntN(2), false
 	}
 	bodies := g.bodies(threads)
+	if g.Crowd && g.oneIn(3) {
+		return g.ring(dialect, threads, bodies[0])
+	}
 	text := fmt.Sprintf("%s random-%d\n{ %s}\n", dialect, seed, g.initialState())
 	for t, body := range bodies {
 		text += fmt.Sprintf("P%d%s (%s) {\nint r0 = 0; int r1 = 0; int e = 0;\n%s}\n", t, g.place(t), g.parameters(), body)
 	}
 	return text + g.question(threads)
+}
+
+// ring gives each thread the same code, with x as a cell of its own, y as its neighbour's, and a like question.
+func (g *testWriter) ring(dialect string, threads int, body string) string {
+	text, atoms, value := dialect+" ring\n{ }\n", []string{}, g.constant()
+	name, joint := g.pick("%d:r0", "%d:r0", "x%d"), g.pick(` /\ `, ` \/ `)
+	for t := range threads {
+		own, next := fmt.Sprint("x", t), fmt.Sprint("x", (t+1)%threads)
+		code := regexp.MustCompile(`\by\b`).ReplaceAllString(regexp.MustCompile(`\bx\b`).ReplaceAllString(body, own), next)
+		place := map[bool]string{true: fmt.Sprintf("@wg %d, dev 0", t)}[g.OpenCL]
+		text += fmt.Sprintf("P%d%s (atomic_int* %s, atomic_int* %s, atomic_int* z) {\nint r0 = 0; int r1 = 0; int e = 0;\n%s}\n", t, place, own, next, code)
+		atoms = append(atoms, fmt.Sprintf(name, t)+"="+value)
+	}
+	return text + "exists (" + strings.Join(atoms, joint) + ")\n"
 }
 
 type testWriter struct {

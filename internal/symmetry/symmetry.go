@@ -13,7 +13,8 @@ import (
 	"github.com/lakmus-project/lakmus/internal/term"
 )
 
-// A Swap exchanges two threads or groups. It maps consistent executions to consistent ones.
+// A Swap exchanges two threads or groups, or moves each of a ring of them to the
+// next one's place. It maps consistent executions to consistent ones.
 type Swap struct {
 	Event []int
 	moved []bool // by term
@@ -24,6 +25,9 @@ func (s *Swap) Moves(id term.ID) bool { return s.moved[id] }
 
 // maxSwaps bounds the work at each decision. Any subset of the swaps is sound.
 const maxSwaps = 1024
+
+// minRing is the fewest threads or groups for which it pays to try the rarer symmetries.
+const minRing = 4
 
 // Find returns swaps that keep a model's verdict, the conjunction of the assumed
 // terms, and each of the fixed terms.
@@ -58,7 +62,14 @@ func (f *finder) mappings() (all []*mapping) {
 		}
 	}
 	for scope := program.WorkItem; scope < program.System; scope++ {
-		for _, class := range f.classes(f.groups(scope)) {
+		groups := f.groups(scope)
+		classes := f.classes(groups)
+		if len(classes) >= minRing && !f.blind {
+			if m := f.rotation(groups); m != nil && f.keepsTerms(m) && f.keepsModel(m) {
+				all = append(all, m)
+			}
+		}
+		for _, class := range classes {
 			for i := range class {
 				for j := 0; j < i && len(all) < maxSwaps; j++ {
 					if m := f.pair(class[j], class[i]); m != nil {
@@ -127,35 +138,50 @@ type mapping struct {
 	variable map[term.ID]term.ID // those that move
 }
 
-// pair matches two groups event by event. It returns nil if they plainly differ.
+// pair exchanges two groups.
 func (f *finder) pair(a, b []int) *mapping {
 	if !slices.EqualFunc(a, b, f.alike) {
 		return nil
 	}
+	return f.match(slices.Concat(a, b), slices.Concat(b, a))
+}
+
+// rotation suits threads that each work with their neighbour, as in a stencil.
+func (f *finder) rotation(groups [][]int) *mapping {
+	for _, group := range groups[1:] {
+		if !slices.EqualFunc(groups[0], group, f.alike) {
+			return nil
+		}
+	}
+	return f.match(slices.Concat(groups...), append(slices.Concat(groups[1:]...), groups[0]...))
+}
+
+// match takes threads to others that are alike, event by event. It returns nil if that plainly fails.
+func (f *finder) match(threads, images []int) *mapping {
 	m := &mapping{event: make([]int, len(f.Events)), variable: map[term.ID]term.ID{}}
 	for e := range m.event {
 		m.event[e] = e
 	}
-	for i := range a {
-		first, second := f.threads[a[i]], f.threads[b[i]]
+	for i, thread := range threads {
+		first, second := f.threads[thread], f.threads[images[i]]
 		for k := range first.end - first.start {
 			x, y := first.start+k, second.start+k
-			m.event[x], m.event[y] = y, x
+			m.event[x] = y
 			if f.Events[x].Is(event.Read) {
-				m.exchange(f.Loaded(x), f.Loaded(y))
+				m.rename(f.Loaded(x), f.Loaded(y))
 			}
 			if from, to := f.Events[x].Location, f.Events[y].Location; from != to {
 				here, there := &f.Locations[from], &f.Locations[to]
-				m.event[here.Init], m.event[there.Init] = there.Init, here.Init
-				m.exchange(here.Final, there.Final)
+				m.event[here.Init] = there.Init
+				m.rename(here.Final, there.Final)
 			}
 		}
-		mine, theirs := f.choicesOf(a[i]), f.choicesOf(b[i])
+		mine, theirs := f.choicesOf(thread), f.choicesOf(images[i])
 		if len(mine) != len(theirs) {
 			return nil
 		}
 		for k := range mine {
-			m.exchange(mine[k], theirs[k])
+			m.rename(mine[k], theirs[k])
 		}
 	}
 	if !f.keepsLocations(m) {
@@ -170,9 +196,9 @@ func (f *finder) alike(s, t int) bool {
 		if x.Kind != y.Kind || x.Order != y.Order || x.Location == y.Location {
 			return x.Kind == y.Kind && x.Order == y.Order && f.sameConstant(x.Stored, y.Stored)
 		}
-		// Threads may work on cells of their own, but not trade shared ones.
 		here, there := &f.Locations[x.Location], &f.Locations[y.Location]
-		return here.Object == there.Object && here.IsObserved() == there.IsObserved() && f.sameConstant(x.Stored, y.Stored)
+		return (here.Object == there.Object || len(f.threads) >= minRing) &&
+			here.IsObserved() == there.IsObserved() && f.sameConstant(x.Stored, y.Stored)
 	})
 }
 
@@ -190,18 +216,21 @@ func (f *finder) choicesOf(thread int) []term.ID {
 	return variables
 }
 
-func (m *mapping) exchange(a, b term.ID) {
-	if a != b {
-		m.variable[a], m.variable[b] = b, a
+func (m *mapping) rename(from, to term.ID) {
+	if from != to {
+		m.variable[from] = to
 	}
 }
 
+// keepsLocations tells whether a mapping permutes the events, and whole locations with them.
 func (f *finder) keepsLocations(m *mapping) bool {
+	taken := f.Space.NewSet()
 	for e, image := range m.event {
 		from, to := f.Events[e].Location, f.Events[image].Location
-		if m.event[image] != e || from != event.None && m.event[f.Locations[from].Init] != f.Locations[to].Init {
+		if taken.Has(image) || from != event.None && m.event[f.Locations[from].Init] != f.Locations[to].Init {
 			return false
 		}
+		taken.Add(image)
 	}
 	return true
 }
