@@ -44,9 +44,10 @@ type Explanation struct {
 	MoreReasons bool
 
 	// RaceFree says that the model looks for races and finds none. Ordered may then
-	// show how one conflict is ordered, in an execution of its own.
-	RaceFree bool
-	Ordered  *Edge
+	// show how one conflict is ordered, in the execution OrderedIn.
+	RaceFree  bool
+	Ordered   *Edge
+	OrderedIn *Execution
 
 	// Besides explains the condition of a test whose race leaves its outcomes defined.
 	// Its Execution is the race's own if that will do.

@@ -253,7 +253,7 @@ func (q *inquiry) raceFreedom(ctx context.Context) {
 	}
 	if longest != nil {
 		edge := w.edge(longest)
-		q.Ordered = &edge
+		q.Ordered, q.OrderedIn = &edge, w.shown
 	}
 }
 
