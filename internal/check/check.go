@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/cat"
@@ -32,7 +33,10 @@ type Checker struct {
 }
 
 // Axiomatic returns the checker for a cat model.
-func Axiomatic(m *cat.Model) *Checker { return &Checker{Model: m} }
+func Axiomatic(m *cat.Model) *Checker {
+	// The benchmark also measures what each execution costs, which symmetry would hide.
+	return &Checker{Model: m, Techniques: search.Techniques{NoSymmetry: os.Getenv("LAKMUS_SYMMETRY") == "off"}}
+}
 
 // Name returns the model's name.
 func (c *Checker) Name() string { return c.Model.Name() }

@@ -88,12 +88,18 @@ func (c command) once(limit time.Duration) measurement {
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), limit)
 	defer cancel()
-	var stdout, stderr bytes.Buffer
+	// A file, since emptying a pipe would take a core from the checker.
+	stdout, err := os.CreateTemp("", "lakmus-bench")
+	if err != nil {
+		return measurement{lacking: err.Error()}
+	}
+	defer func() { _, _ = stdout.Close(), os.Remove(stdout.Name()) }()
+	var stderr bytes.Buffer
 	cmd := exec.CommandContext(ctx, c.args[0], c.args[1:]...)
-	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = c.dir, &stdout, &stderr, time.Second
+	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = c.dir, stdout, &stderr, time.Second
 	cmd.Env = append(cmd.Environ(), strings.Fields(c.env)...)
 	start := time.Now()
-	err := cmd.Run()
+	err = cmd.Run()
 	m := measurement{time: time.Since(start)}
 	switch {
 	case err != nil && ctx.Err() != nil:
@@ -104,9 +110,10 @@ func (c command) once(limit time.Duration) measurement {
 		return measurement{lacking: "failed"}
 	}
 	m.peak = peakMemory(cmd.ProcessState)
+	output, _ := os.ReadFile(stdout.Name()) // if it cannot be read, there is no answer
 	if c.read == nil {
-		m.output = stdout.String()
-	} else if m.answers = c.read(stdout.String()); len(m.answers) == 0 {
+		m.output = string(output)
+	} else if m.answers = c.read(string(output)); len(m.answers) == 0 {
 		return measurement{lacking: "no answer"}
 	}
 	return m

@@ -53,7 +53,7 @@ func (b *bench) plot() table {
 	}
 	svg.WriteString("</svg>\n")
 	b.check(os.WriteFile(filepath.Join(filepath.Dir(b.page), b.plotFile), []byte(svg.String()), 0o644))
-	return table{caption: fmt.Sprintf("![Time against N for each family](%s)\n\nA curve ends where the next size takes more than %s. "+
+	return table{caption: fmt.Sprintf("![Time against N for each family](%s)\n\nA curve ends where the next size would take more than %s. "+
 		"GenMC and `--count` have two threads. The peers run the families without work-groups, and herd7 only those without loops.",
 		b.plotFile, duration(b.seriesLimit))}
 }

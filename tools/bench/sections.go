@@ -6,7 +6,6 @@ import (
 	"os/exec"
 	"runtime"
 	"strings"
-	"time"
 
 	"golang.org/x/sys/cpu"
 
@@ -61,8 +60,22 @@ func (b *bench) againstHerd() table {
 
 func (b *bench) againstGenMC() table {
 	const flags = "-j 2 --count -m rc11"
-	return b.against("GenMC", flags, "`genmc -rc11 -disable-estimation -nthreads=2`", func(p family.Program) command { return b.genmc(p, 2) },
-		countedPrograms()...)
+	genmc := func(p family.Program) command { return b.genmc(p, 2) }
+	t := b.against("GenMC", flags, "`genmc -rc11 -disable-estimation -nthreads=2`", genmc, countedPrograms()...)
+	t.rows[0] = append(t.rows[0], "Without symmetry", "Speed-up")
+	for i, p := range countedPrograms() {
+		ours, theirs := b.measure(b.visitingAll(flags, p), b.limit), b.measure(genmc(p), b.limit)
+		b.agree(p.Name+" without symmetry", ours, theirs)
+		t.rows[1+i] = append(t.rows[1+i], ours.String(), ratio(theirs, ours, b.limit))
+	}
+	return t
+}
+
+// visitingAll is a check that comes to every execution, where symmetry would leave it next to nothing to do.
+func (b *bench) visitingAll(flags string, p family.Program) command {
+	c := b.lakmus(flags, b.litmus(p))
+	c.env = "LAKMUS_SYMMETRY=off"
+	return c
 }
 
 func countedPrograms() []family.Program {
@@ -131,10 +144,10 @@ func (b *bench) verdicts() table {
 }
 
 func (b *bench) threads() table {
-	t := newTable("`lakmus check --count -m rc11`.", "Program", "`-j 1`", "`-j 2`", "Speed-up")
+	t := newTable("`lakmus check --count -m rc11`, without symmetry.", "Program", "`-j 1`", "`-j 2`", "Speed-up")
 	for _, p := range countedPrograms() {
-		one := b.measure(b.lakmus("-j 1 --count -m rc11", b.litmus(p)), b.limit)
-		two := b.measure(b.lakmus("-j 2 --count -m rc11", b.litmus(p)), b.limit)
+		one := b.measure(b.visitingAll("-j 1 --count -m rc11", p), b.limit)
+		two := b.measure(b.visitingAll("-j 2 --count -m rc11", p), b.limit)
 		b.agree(p.Name+" on two threads", two, one)
 		t.add(p.Name, one, two, ratio(one, two, b.limit))
 	}
@@ -142,15 +155,15 @@ func (b *bench) threads() table {
 }
 
 func (b *bench) kernels() table {
-	t := newTable("`lakmus check -j 1 --count -m rc11`, with `LAKMUS_KERNELS` set to each kind that the processor has.",
+	t := newTable("`lakmus check -j 1 --count -m rc11` without symmetry, and with `LAKMUS_KERNELS` set to each kind that the processor has.",
 		"Program", "`portable`", "`avx2`", "Gain", "`avx512`", "Gain")
 	for _, p := range append(countedPrograms(), family.Make("chain", 100)) {
 		with := func(kind string, present bool) measurement {
 			if !present {
 				return measurement{lacking: absent}
 			}
-			c := b.lakmus("-j 1 --count -m rc11", b.litmus(p))
-			c.env = "LAKMUS_KERNELS=" + kind
+			c := b.visitingAll("-j 1 --count -m rc11", p)
+			c.env += " LAKMUS_KERNELS=" + kind
 			return b.measure(c, b.limit)
 		}
 		portable, avx2, avx512 := with("portable", true), with("avx2", cpu.X86.HasAVX2), with("avx512", cpu.X86.HasAVX512)
@@ -162,11 +175,11 @@ func (b *bench) kernels() table {
 }
 
 func (b *bench) shards() table {
-	const parts, flags = 64, "-j 1 --count -m rc11"
+	const parts, flags = 64, "-j 1 --count --verdict -m rc11"
 	t := newTable(fmt.Sprintf("`lakmus check %s` in one run, and in %d parts that each run once. "+
 		"The speed-up is what %[2]d machines would give.", flags, parts),
 		"Program", "One run", "Mean part", "Longest part", "Longest / mean", "Speed-up")
-	for _, p := range countedPrograms() {
+	for _, p := range []family.Program{family.Make("lastzero", 15), family.Make("lastzero", 19), family.Make("sb", 20)} {
 		whole := b.measure(b.lakmus(flags, b.litmus(p)), b.limit)
 		var mean, longest measurement
 		var files strings.Builder
@@ -187,50 +200,3 @@ func (b *bench) shards() table {
 	return t
 }
 
-// maxSize is where a series stops even if there is time left.
-const maxSize = 500
-
-// A point is the measurement of one member of a family.
-type point struct {
-	n int
-	measurement
-}
-
-// series measures ever larger members of a family, each a fifth larger than the
-// last, and returns those that were answered and why the next was not.
-func (b *bench) series(f family.Family, limit time.Duration, run func(family.Program) command) (points []point, end measurement) {
-	for n := 2; n <= maxSize; n += max(n/5, 1) {
-		if end = b.measure(run(f.Member(n)), limit); !end.ok() {
-			break
-		}
-		points = append(points, point{n, end})
-	}
-	return points, end
-}
-
-func (b *bench) largest() table {
-	models := []string{"rc11", "hrf-indirect-relaxed", "ptx"}
-	t := newTable(fmt.Sprintf("The largest N that `lakmus check --verdict` answers within %s, and its time. N grows by a fifth "+
-		"at each step. A + marks a series that ended at N = %d or at one of Lakmus's limits, not for lack of time. "+
-		"A - marks a model that refuses the family.", duration(b.limit), maxSize),
-		"Family", "`"+models[0]+"`", "`"+models[1]+"`", "`"+models[2]+"`")
-	defer func(runs int) { b.runs = runs }(b.runs)
-	b.runs = 0
-	for _, f := range family.All() {
-		row := []any{f.Name}
-		for _, model := range models {
-			points, end := b.series(f, b.limit, func(p family.Program) command { return b.lakmus("--verdict -m "+model, b.litmus(p)) })
-			cell := absent
-			if len(points) > 0 {
-				last, more := points[len(points)-1], "+"
-				if end.timedOut() {
-					more = ""
-				}
-				cell = fmt.Sprintf("%d%s (%s)", last.n, more, last.measurement)
-			}
-			row = append(row, cell)
-		}
-		t.add(row...)
-	}
-	return t
-}
