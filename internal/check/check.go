@@ -16,6 +16,7 @@ import (
 	"github.com/lakmus-project/lakmus/internal/outcome"
 	"github.com/lakmus-project/lakmus/internal/program"
 	"github.com/lakmus-project/lakmus/internal/search"
+	"github.com/lakmus-project/lakmus/internal/solver"
 	"github.com/lakmus-project/lakmus/internal/term"
 )
 
@@ -30,6 +31,9 @@ type Model interface {
 type Checker struct {
 	Model      *cat.Model
 	Techniques search.Techniques
+
+	SolverTechniques solver.Techniques
+	NoHeadStart      bool // start both engines at once, for tests
 }
 
 // Axiomatic returns the checker for a cat model.
@@ -54,12 +58,15 @@ func (c *Checker) Plan(dialect program.Dialect) (*plan.Plan, error) {
 
 // Check implements Model.
 func (c *Checker) Check(ctx context.Context, p *program.Program, opts outcome.Options) (*outcome.Result, error) {
+	if opts.Count && opts.Engine == outcome.Solver {
+		return nil, errSolverCounts
+	}
 	r := &outcome.Result{Partial: opts.Shard.Count > 1}
 	ends := false // shown for every bound
 	bounded := true
 	incomplete, err := c.Deepen(ctx, p, opts, func(s *Subject) (_ bool, err error) {
 		bounded = s.Graph.Stopped(event.LoopBound, event.Stray) != term.False
-		if r.Warnings == nil {
+		if s.anyWitness = true; r.Warnings == nil {
 			r.Warnings = s.warnings(ctx)
 		}
 		err = s.answer(ctx, r)
@@ -234,7 +241,7 @@ func (s *Subject) enumerate(ctx context.Context, r *outcome.Result) error {
 		what |= search.Count
 	}
 	defer s.start([...]string{search.States: "states", search.Count: "the count", search.States | search.Count: "states and count"}[what])()
-	census, err := search.Enumerate(ctx, s.Finishing(), what)
+	census, err := s.census(ctx, what)
 	r.Executions, r.Positive = max(r.Executions, census.Executions), max(r.Positive, census.Positive)
 	if s.opts.Verdict {
 		return err

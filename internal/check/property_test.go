@@ -23,6 +23,7 @@ import (
 	"github.com/lakmus-project/lakmus/internal/reference"
 	"github.com/lakmus-project/lakmus/internal/relation"
 	"github.com/lakmus-project/lakmus/internal/search"
+	"github.com/lakmus-project/lakmus/internal/solver"
 	"github.com/lakmus-project/lakmus/internal/source"
 	"github.com/lakmus-project/lakmus/models"
 )
@@ -129,6 +130,8 @@ type setting struct {
 	name       string
 	options    outcome.Options
 	techniques search.Techniques
+	solver     solver.Techniques
+	racing     bool
 	kernels    relation.Kernels
 	interpret  bool
 }
@@ -159,14 +162,14 @@ func settings() (all []setting) {
 		count.name, count.options.Count = states.name+", count", true
 		all = append(all, states, verdict, count)
 	}
-	return all
+	return append(all, solverSettings()...)
 }
 
 // someSettings returns the default ones and a fifth of the others: more cases find
 // more faults than more settings on one case.
 func someSettings(seed uint64) (some []setting) {
 	for i, s := range settings() {
-		if i < 3 || (seed/7+uint64(i))%5 == 0 {
+		if i < 3 || s.name == "solver" || (seed/7+uint64(i))%5 == 0 {
 			some = append(some, s)
 		}
 	}
@@ -235,7 +238,9 @@ func (c trial) compare(settings []setting, steps int) (failing setting, differen
 	for _, s := range settings {
 		s.options.Count = s.options.Count && !c.uncounted
 		got, err := s.run(loaded[s.interpret], p)
-		if outcome.IsRefusal(err) { // of an operation that no execution reaches
+		if errors.Is(err, solver.ErrDeclined) && mayDecline(err) {
+			continue
+		} else if outcome.IsRefusal(err) { // of an operation that no execution reaches
 			return failing, "", errNoReference
 		} else if _, wrong := errors.AsType[*source.Error](err); wrong { // which shrinking can make it
 			return failing, "", err
@@ -259,7 +264,7 @@ func (s setting) run(m *cat.Model, p *program.Program) (summary string, err erro
 	// The limit turns a search that never ends into a case to look at.
 	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
 	defer cancel()
-	r, err := (&Checker{Model: m, Techniques: s.techniques}).Check(ctx, p, s.options)
+	r, err := (&Checker{Model: m, Techniques: s.techniques, SolverTechniques: s.solver, NoHeadStart: s.racing}).Check(ctx, p, s.options)
 	if err != nil {
 		return "", err
 	}

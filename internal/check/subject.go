@@ -26,6 +26,8 @@ type Subject struct {
 	opts      outcome.Options
 	unfolding event.Options
 	ends      outcome.Answer // what surelyEnds has found
+
+	anyWitness bool // only whether there is an execution matters, not which
 }
 
 // Unfold prepares a program, with a number of rounds for its unbounded loops.
@@ -130,11 +132,6 @@ func (s *Subject) Counting(assume ...term.ID) search.Query {
 	return s.Query(assume...)
 }
 
-// Find runs a query.
-func (s *Subject) Find(ctx context.Context, q search.Query) (*search.Execution, error) {
-	return search.Find(ctx, q)
-}
-
 // Sought finds an execution whose final state decides the condition: one that
 // satisfies an exists or ~exists, or breaks a forall.
 func (s *Subject) Sought(ctx context.Context) (*search.Execution, error) {
@@ -206,18 +203,31 @@ func (s *Subject) Raised(ctx context.Context, name string) (*search.Execution, *
 	return x, nil, err
 }
 
-// cut returns a stop at which some execution runs past what was unfolded.
-func (s *Subject) cut(ctx context.Context) (*event.Stop, error) {
+// cut returns a stop at which some execution runs past what was unfolded. It is
+// the one on the earliest line, and so does not depend on the execution that is found.
+func (s *Subject) cut(ctx context.Context) (earliest *event.Stop, err error) {
+	g := s.Graph
 	for _, kind := range []event.StopKind{event.LoopBound, event.Stray} {
-		q := s.Query(s.Graph.Stopped(kind))
-		q.Shard = outcome.Shard{} // all shards must end at the same bound
-		x, err := s.Find(ctx, q)
-		if err != nil {
-			return nil, err
+		for sought := g.Stopped(kind); sought != term.False; {
+			q := s.Query(sought)
+			q.Shard = outcome.Shard{} // all shards must end at the same bound
+			x, err := s.Find(ctx, q)
+			if err != nil {
+				return nil, err
+			} else if x == nil {
+				break
+			}
+			first := slices.MinFunc(x.Stops(kind), func(a, b event.Stop) int { return a.Span.Line() - b.Span.Line() })
+			earliest, sought = &first, term.False
+			for _, stop := range g.Stops {
+				if stop.Kind == kind && stop.Span.Line() < first.Span.Line() {
+					sought = g.Terms.Or(sought, stop.Guard)
+				}
+			}
 		}
-		if x != nil {
-			return &x.Stops(kind)[0], nil
+		if earliest != nil {
+			break
 		}
 	}
-	return nil, nil
+	return earliest, nil
 }

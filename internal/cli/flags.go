@@ -28,6 +28,7 @@ type searchFlags struct {
 	jobs, unroll int
 	timeout      time.Duration
 	memory       size
+	engine       outcome.Engine
 }
 
 func (f *searchFlags) register(cmd *cobra.Command) {
@@ -36,6 +37,17 @@ func (f *searchFlags) register(cmd *cobra.Command) {
 	flags.Var(value{"duration", f.setTimeout}, "timeout", "give up on a test after `TIME`, such as 30s or 5m")
 	flags.Var(value{"size", f.memory.set}, "memory", "give up on a test before Lakmus takes more than `SIZE`, such as 500M or 16G (default: 4G)")
 	flags.Var(positive(&f.unroll), "unroll", fmt.Sprintf("let a loop run `N` times (default: more and more, up to %d)", outcome.DefaultUnroll))
+	flags.Var(value{"string", f.setEngine}, "engine", "answer with this `ENGINE`: auto (the default), search or solver")
+	complete(cmd, "engine", func() []string { return outcome.EngineNames })
+}
+
+func (f *searchFlags) setEngine(name string) error {
+	engine := slices.Index(outcome.EngineNames, name)
+	if engine < 0 {
+		return fmt.Errorf("the engines are %s", strings.Join(outcome.EngineNames, ", "))
+	}
+	f.engine = outcome.Engine(engine)
+	return nil
 }
 
 func (f *searchFlags) setTimeout(text string) (err error) {
@@ -55,7 +67,7 @@ func (f *searchFlags) options() outcome.Options {
 	if f.jobs > 0 {
 		runtime.GOMAXPROCS(min(f.jobs, maxJobs))
 	}
-	return outcome.Options{Unroll: f.unroll, Workers: runtime.GOMAXPROCS(0), Memory: int64(f.memory)}
+	return outcome.Options{Unroll: f.unroll, Engine: f.engine, Workers: runtime.GOMAXPROCS(0), Memory: int64(f.memory)}
 }
 
 // limit returns the context for one test. Its cause is fit to end "incomplete: …".

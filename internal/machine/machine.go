@@ -119,6 +119,10 @@ func (m *Machine) Check(ctx context.Context, p *program.Program, opts outcome.Op
 		reason := source.Errorf(source.Span{}, "%s cannot count executions: a machine has runs, not choices of rf and co", m.name)
 		return nil, &outcome.Refusal{Reason: reason.WithHint("leave out --count and --format herd")}
 	}
+	if opts.Engine == outcome.Solver {
+		reason := source.Errorf(source.Span{}, "the solver does not support %s: it is a machine, not a cat model", m.name)
+		return nil, &outcome.Refusal{Reason: reason.WithHint("leave out --engine solver")}
+	}
 	if err := m.refuse(p); err != nil {
 		return nil, err
 	}

@@ -19,6 +19,7 @@ type Options struct {
 	Termination bool
 	Unroll      int // the loop bound; 0 lets it grow to DefaultUnroll
 	Workers     int // goroutines for this one test; 0 means 1
+	Engine      Engine
 	// Shard asks for one part of the search. A model that obeys sets Result.Partial.
 	Shard Shard
 	// Steps, if not nil, is increased as the search goes, for a progress display.

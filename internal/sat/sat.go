@@ -51,8 +51,8 @@ type Solver struct {
 	Techniques Techniques
 	// MaxBytes, unless it is 0, bounds the memory. Learned clauses are deleted to stay within it.
 	MaxBytes int
-	// Conflicts counts the dead ends of all searches.
-	Conflicts uint64
+	// The dead ends of all searches, and the calls of Add.
+	Conflicts, Added uint64
 
 	refuted bool
 	clauses store
@@ -110,6 +110,7 @@ func (s *Solver) Vars() int { return len(s.origins) }
 
 // Add adds a clause: one of the literals must be true.
 func (s *Solver) Add(clause ...Lit) {
+	s.Added++
 	open := s.adding[:0]
 	for _, l := range clause {
 		if s.values[l] == yes {
@@ -136,6 +137,9 @@ func (s *Solver) Add(clause ...Lit) {
 		s.watch(s.clauses.add(open, 0))
 	}
 }
+
+// Refuted tells whether the formula is known to have no model.
+func (s *Solver) Refuted() bool { return s.refuted }
 
 // Simplify returns True or False for a literal that is known to be that in all models, and otherwise l.
 func (s *Solver) Simplify(l Lit) Lit {

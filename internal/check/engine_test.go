@@ -1,0 +1,186 @@
+package check
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/lakmus-project/lakmus/internal/cat"
+	"github.com/lakmus-project/lakmus/internal/cat/plan"
+	"github.com/lakmus-project/lakmus/internal/dialect"
+	"github.com/lakmus-project/lakmus/internal/event"
+	"github.com/lakmus-project/lakmus/internal/outcome"
+	"github.com/lakmus-project/lakmus/internal/program"
+	"github.com/lakmus-project/lakmus/internal/randtest"
+	"github.com/lakmus-project/lakmus/internal/relation"
+	"github.com/lakmus-project/lakmus/internal/search"
+	"github.com/lakmus-project/lakmus/internal/solver"
+	"github.com/lakmus-project/lakmus/internal/source"
+	"github.com/lakmus-project/lakmus/internal/term"
+	"github.com/lakmus-project/lakmus/models"
+)
+
+// solverSettings are the ways to run the solver, for the tests against the reference evaluator.
+func solverSettings() (all []setting) {
+	alone := outcome.Options{Engine: outcome.Solver}
+	variants := []setting{
+		{name: "solver", options: alone},
+		{name: "solver, NoFolding", options: alone, techniques: search.Techniques{NoFolding: true}},
+		{name: "both engines at once", racing: true},
+	}
+	for field := range reflect.TypeFor[solver.Techniques]().Fields() {
+		s := setting{name: "solver, " + field.Name, options: alone}
+		reflect.ValueOf(&s.solver).Elem().FieldByIndex(field.Index).SetBool(true)
+		variants = append(variants, s)
+	}
+	for _, states := range variants {
+		states.kernels = relation.Active()
+		verdict := states
+		verdict.name, verdict.options.Verdict = states.name+", verdict", true
+		all = append(all, states, verdict)
+	}
+	return all
+}
+
+// mayDecline tells whether a random case may well give the solver this reason.
+func mayDecline(err error) bool {
+	return strings.Contains(err.Error(), "interpreted") || strings.Contains(err.Error(), "thin air")
+}
+
+func (c trial) load(t *testing.T) (*cat.Model, *program.Program) {
+	t.Helper()
+	p, err := dialect.Parse(&source.File{Name: "random.litmus", Text: c.test}, dialect.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	m, err := cat.Load(&source.File{Name: "random.cat", Text: c.model}, cat.Config{Vocabulary: event.Vocabulary{}, Builtin: models.FS, NoFiles: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return m, p
+}
+
+func largerTrial(seed uint64) trial {
+	c := trial{
+		model: randtest.Model(seed),
+		test:  randtest.Litmus(seed, randtest.Shape{Accesses: 9, OpenCL: seed%3 == 0, Crowd: seed%5 == 0, Retries: seed%7 == 0}),
+	}
+	if names := models.Names(); seed%2 == 0 {
+		c.model = fmt.Sprintf("include %q\n", names[seed/2%uint64(len(names))]+".cat")
+	}
+	return c
+}
+
+// These cases are too large for the reference evaluator, and ask about termination too.
+func TestEnginesAgree(t *testing.T) {
+	var compared uint64
+	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
+		c := largerTrial(seed)
+		m, p := c.load(t)
+		var answers [2]string
+		var failure error
+		for i, engine := range []outcome.Engine{outcome.Solver, outcome.Search} {
+			opts := outcome.Options{Engine: engine, Termination: true, Verdict: seed%4 < 2, Unroll: 2}
+			r, err := withinSteps(t.Context(), opts, Axiomatic(m), p)
+			if failure = err; err != nil {
+				break
+			}
+			answers[i] = fmt.Sprintf("%s, terminates %v", setting{options: opts}.summary(r), r.Terminates)
+		}
+		switch {
+		case outcome.IsRefusal(failure), errors.Is(failure, errTooLong), errors.Is(failure, solver.ErrDeclined) && mayDecline(failure):
+		case failure != nil || answers[0] != answers[1]:
+			t.Errorf("seed %d: %v\nsolver: %s\nsearch: %s\n%s", seed, failure, answers[0], answers[1], c)
+		default:
+			compared++
+		}
+	}
+	if t.Logf("%d of %d cases were compared", compared, *seeds); compared < *seeds/2 {
+		t.Error("too few")
+	}
+}
+
+var errTooLong = errors.New("the case takes too many steps")
+
+func withinSteps(ctx context.Context, opts outcome.Options, c *Checker, p *program.Program) (*outcome.Result, error) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	opts.Steps = new(atomic.Uint64)
+	go func() {
+		if await(ctx, func() bool { return opts.Steps.Load() > 50_000 }) {
+			cancel(errTooLong)
+		}
+	}()
+	r, err := c.Check(ctx, p, opts)
+	return r, cmp.Or(context.Cause(ctx), err)
+}
+
+// A witnessed is an execution as an interpreted model sees it.
+type witnessed struct{ *search.Execution }
+
+func (w witnessed) Space() *relation.Space { return w.Graph.Space }
+func (w witnessed) Events() relation.Set   { return w.Executed }
+func (witnessed) Err() error               { return nil }
+
+func TestSolverWitnessesAreExecutions(t *testing.T) {
+	var found uint64
+	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
+		c := largerTrial(seed)
+		c.test = randomTest(seed, seed%3 == 0)
+		m, p := c.load(t)
+		s, err := Axiomatic(m).Unfold(p, outcome.Options{Engine: outcome.Solver}, 2)
+		if err != nil {
+			continue
+		}
+		q := s.Finishing()
+		x, _ := s.Find(t.Context(), q)
+		if x == nil {
+			continue
+		}
+		found++
+		if again, _ := s.Find(t.Context(), q); !reflect.DeepEqual(x, again) {
+			t.Errorf("seed %d: a second run finds another execution", seed)
+		}
+		if fault := faultOf(x, q, m); fault != "" {
+			t.Errorf("seed %d: %s\n%s", seed, fault, c)
+		}
+	}
+	if found < *seeds/3 {
+		t.Errorf("only %d of %d cases have an execution", found, *seeds)
+	}
+}
+
+func faultOf(x *search.Execution, q search.Query, m *cat.Model) string {
+	g := x.Graph
+	if slices.ContainsFunc(q.Assume, func(id term.ID) bool { return x.Value(id) != 1 }) {
+		return "an assumption is false"
+	}
+	for e, event := range g.Events {
+		if x.Executed.Has(e) != (x.Value(event.Guard) != 0) {
+			return fmt.Sprint("the guard of event ", e, " is wrong")
+		}
+		if write := x.Source[e]; write >= 0 && (!x.Executed.Has(write) || x.Value(g.Loaded(e)) != x.Value(g.Events[write].Stored)) {
+			return fmt.Sprint("read ", e, " does not return what its source stores")
+		}
+	}
+	for _, o := range x.Orders {
+		if g.Space.HasCycle(o.Pairs, g.Space.New()) {
+			return o.Name + " has a cycle"
+		}
+	}
+	interpreted, err := Axiomatic(m.Interpreted()).Plan(g.Program.Dialect)
+	if err != nil {
+		return err.Error()
+	}
+	consistent := false
+	if err := interpreted.Interpret(witnessed{x}, func(plan.Run) bool { consistent = true; return false }); err == nil && !consistent {
+		return "the interpreter rejects it"
+	}
+	return ""
+}

@@ -1,0 +1,3 @@
+package solver
+
+func (p *problem) encodeCounters() error { return nil }
