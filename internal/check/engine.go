@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,6 +25,7 @@ const (
 	headSteps = 2048
 	// maxSolverStates is where the solver drops out of a race to list states. Many are the search's strength.
 	maxSolverStates = 256
+	defaultMemory   = 4 << 30
 )
 
 // Find runs a query. With one worker, the execution is the same one every time.
@@ -73,7 +75,9 @@ func (c *Checker) headStart() time.Duration {
 }
 
 func (s *Subject) task(q search.Query) solver.Task {
-	return solver.NewTask(q, s.checker.SolverTechniques)
+	// It leaves the search half of the memory.
+	room := min(cmp.Or(s.opts.Memory, defaultMemory)/8, math.MaxInt32)
+	return solver.NewTask(q, solver.Options{Techniques: s.checker.SolverTechniques, MaxBytes: int(room)})
 }
 
 var errSolverCounts = errors.New("the solver does not count executions: leave out --engine solver")

@@ -42,13 +42,13 @@ type option struct {
 	lit   sat.Lit
 }
 
-func newProblem(ctx context.Context, q search.Query, techniques Techniques) *problem {
+func newProblem(ctx context.Context, q search.Query, options Options) *problem {
 	q.Assume = slices.Concat(q.Assume, q.Graph.Assumed)
 	p := &problem{
-		gates: newGates(), ctx: ctx, query: q, techniques: techniques,
+		gates: newGates(), ctx: ctx, query: q, techniques: options.Techniques,
 		graph: q.Graph, space: q.Graph.Space, terms: q.Graph.Terms.Len(),
 	}
-	p.MaxBytes, p.Theory = maxBytes, p.judge
+	p.MaxBytes, p.Theory = options.MaxBytes, p.judge
 	return p
 }
 

@@ -35,19 +35,23 @@ var ErrDeclined = errors.New("the solver does not support")
 
 func decline(what string) error { return fmt.Errorf("%w %s", ErrDeclined, what) }
 
-// maxBytes bounds the clauses and variables of one query.
-const maxBytes = 384 << 20
+// Options say with what means to answer.
+type Options struct {
+	Techniques
+	// MaxBytes bounds the clauses and variables. The solver as a whole takes up to four times as much.
+	MaxBytes int
+}
 
 // A Task is a query, taken down so that it can be answered once, on any goroutine,
 // while its graph is in use. It is always of the whole search, whatever the shard.
 type Task struct {
-	query      search.Query
-	techniques Techniques
-	graph      func() *event.Graph
+	query   search.Query
+	options Options
+	graph   func() *event.Graph
 }
 
 // NewTask takes next to no time.
-func NewTask(q search.Query, techniques Techniques) Task { return Task{q, techniques, q.Graph.Fork()} }
+func NewTask(q search.Query, options Options) Task { return Task{q, options, q.Graph.Fork()} }
 
 // Find is search.Find. The execution is the same one every time.
 func (t Task) Find(ctx context.Context) (found *search.Execution, err error) {
@@ -84,7 +88,7 @@ func (t Task) run(ctx context.Context, states bool, visit func(*problem) (enough
 	}
 	q := t.query
 	q.Graph = t.graph()
-	p := newProblem(ctx, q, t.techniques)
+	p := newProblem(ctx, q, t.options)
 	err := p.encode(states)
 	for enough := false; err == nil && !enough; {
 		var found bool
@@ -95,7 +99,7 @@ func (t Task) run(ctx context.Context, states bool, visit func(*problem) (enough
 		}
 	}
 	if errors.Is(err, sat.ErrTooLarge) {
-		return decline(fmt.Sprintf("a question that takes more than %d MB of clauses", maxBytes>>20))
+		return decline(fmt.Sprintf("a question that takes more than %d MB of clauses", p.MaxBytes>>20))
 	}
 	return err
 }
