@@ -124,11 +124,11 @@ func (u *unfolder) attendance(a *arrival, thread int, peers []*arrival) (expecte
 	return expected, arrives
 }
 
-// others returns the other threads of the group that a barrier is for.
-func (u *unfolder) others(a *arrival) []int {
+// others returns the other threads of a thread's group.
+func (u *unfolder) others(thread int, group program.Scope) []int {
 	var threads []int
 	for i, t := range u.Program.Threads {
-		if i != a.thread && t.Place.Shares(u.Program.Threads[a.thread].Place, a.barrier.Group) {
+		if i != thread && t.Place.Shares(u.Program.Threads[thread].Place, group) {
 			threads = append(threads, i)
 		}
 	}
@@ -140,7 +140,7 @@ func (u *unfolder) groupArrives(a *arrival, peers []*arrival) term.ID {
 	if a.barrier.Await {
 		_, all = u.attendance(a, a.thread, peers)
 	}
-	for _, thread := range u.others(a) {
+	for _, thread := range u.others(a.thread, a.barrier.Group) {
 		_, arrives := u.attendance(a, thread, peers)
 		all = u.Terms.And(all, arrives)
 	}
@@ -149,7 +149,7 @@ func (u *unfolder) groupArrives(a *arrival, peers []*arrival) term.ID {
 
 func (u *unfolder) namedArrive(a *arrival, peers []*arrival) term.ID {
 	all := term.True
-	for _, thread := range u.others(a) {
+	for _, thread := range u.others(a.thread, a.barrier.Group) {
 		expected, arrives := u.attendance(a, thread, peers)
 		all = u.Terms.And(all, u.Terms.Or(u.Terms.Not(expected), arrives))
 	}
@@ -177,7 +177,7 @@ func (u *unfolder) quorumMet(a *arrival, peers []*arrival) term.ID {
 // or waits too. A thread that still spins may yet come.
 func (u *unfolder) diverges(a *arrival) term.ID {
 	diverges := u.Terms.And(a.reached, u.Terms.Not(a.passes))
-	for _, thread := range u.others(a) {
+	for _, thread := range u.others(a.thread, a.barrier.Group) {
 		atRest := u.Finished[thread]
 		for _, stop := range u.Stops {
 			if stop.Thread == thread && stop.Kind == Waiting {

@@ -46,12 +46,12 @@ type round struct {
 	top, end int
 	start    *path
 	// Where the round's own begin in the graph's lists.
-	events, sites, choices int
-	previous               int // where the events of the round before it begin
+	events, sites, choices, arrivals int
+	previous                         int // where the events of the round before it begin
 }
 
 func (w *walker) newRound(p *path, top, end int) *round {
-	return &round{top: top, end: end, start: p.clone(), events: len(w.Events), sites: len(w.Sites), choices: len(w.Choices)}
+	return &round{top: top, end: end, start: p.clone(), events: len(w.Events), sites: len(w.Sites), choices: len(w.Choices), arrivals: len(w.arrivals)}
 }
 
 // runRound returns the path that comes back to the top. The others jump ahead.
@@ -126,7 +126,7 @@ func (w *walker) loop(p *path, top, end int) {
 
 // spin stops a path if its round has changed nothing, and returns the one that goes on.
 func (w *walker) spin(again *path, r *round) *path {
-	idle, rest := w.split(again, w.idle(r, again))
+	idle, rest := w.split(again, w.Terms.Or(w.idle(r, again), w.idleTogether(r, again)))
 	if idle != nil {
 		w.repeatRound(r, idle.guard)
 		w.stop(idle, w.failedRound(r, Spinning))
@@ -153,18 +153,23 @@ func (w *walker) counts(r *round, again *path) bool {
 // idle returns the condition under which a round has changed nothing: no register
 // that is carried on, and no value in memory.
 func (w *walker) idle(r *round, again *path) term.ID {
-	idle := w.effectless(r, again)
-	for _, reg := range w.carried(r.top) {
-		idle = w.Terms.And(idle, w.Terms.Equal(w.Terms.On(again.guard, r.start.registers[reg]), again.registers[reg]))
-	}
-	return idle
+	return w.Terms.And(w.effectless(r, again, Write|Barrier), w.restores(r, again))
 }
 
-func (w *walker) effectless(r *round, again *path) term.ID {
+func (w *walker) restores(r *round, again *path) term.ID {
+	same := term.True
+	for _, reg := range w.carried(r.top) {
+		same = w.Terms.And(same, w.Terms.Equal(w.Terms.On(again.guard, r.start.registers[reg]), again.registers[reg]))
+	}
+	return same
+}
+
+// effectless returns the condition under which no event of some kinds has an effect.
+func (w *walker) effectless(r *round, again *path, kinds Kind) term.ID {
 	t, effectless := w.Terms, term.True
 	for i := r.events; i < len(w.Events); i++ {
 		e := &w.Events[i]
-		if !e.Is(Write|Barrier) || t.Disjoint(again.guard, e.Guard) {
+		if !e.Is(kinds) || e.Object != nil && e.Object.Scratch || t.Disjoint(again.guard, e.Guard) {
 			continue
 		}
 		changes := term.True

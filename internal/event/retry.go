@@ -39,7 +39,7 @@ func (w *walker) retryRounds(real *round) int {
 	r := t.newRound(start, real.top, real.end)
 	again := t.runRound(start, r.top, r.end)
 	w.steps, w.restart = scratch.steps, scratch.restart
-	if again == nil || t.halted() || t.effectless(r, again) != term.True {
+	if again == nil || t.halted() || t.effectless(r, again, Write|Barrier) != term.True {
 		return 0
 	}
 	return t.classify(r, again)

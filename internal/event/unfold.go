@@ -64,13 +64,14 @@ type unfolder struct {
 	Options
 	*lessons
 
-	locations map[locationKey]int
-	arrivals  []arrival
-	possible  map[term.ID]values
-	guessed   bool // some address was not a constant
-	garbage   bool // Terms has terms that the graph does not use
-	trial     bool // this unfolder only tries out a round of a loop
-	steps     int
+	locations   map[locationKey]int
+	arrivals    []arrival
+	quietRounds []quietRound
+	possible    map[term.ID]values
+	guessed     bool // some address was not a constant
+	garbage     bool // Terms has terms that the graph does not use
+	trial       bool // this unfolder only tries out a round of a loop
+	steps       int
 
 	restart bool // a lesson was learned that makes this attempt void
 	err     error
@@ -120,7 +121,9 @@ func (u *unfolder) finish() *Graph {
 		})
 	}
 	if len(u.arrivals) > 0 || u.garbage {
-		u.rebuildTerms(u.matchBarriers())
+		definitions := u.matchBarriers()
+		u.matchQuietRounds(definitions)
+		u.rebuildTerms(definitions)
 	}
 	u.Space = relation.NewSpace(len(u.Events))
 	return u.Graph

@@ -77,6 +77,7 @@ type Stop struct {
 	At     source.Span
 	Flag   string   // for a Fault
 	Reads  []*Event // those that keep it spinning
+	Period []*Event // in a livelock, those that it repeats
 }
 
 // Of returns the events of a thread, or with nil the initial writes.
@@ -112,7 +113,7 @@ func describe(model *plan.Plan, found *search.Execution) *Execution {
 	}
 	for _, stop := range g.Stops {
 		if found.Value(stop.Guard) != 0 {
-			x.Stops = append(x.Stops, x.describeStop(g, stop))
+			x.Stops = append(x.Stops, x.describeStop(found, stop))
 		}
 	}
 	if x.Stops == nil {
@@ -158,13 +159,19 @@ func letters(n int) string {
 	return letters(n/26-1) + last
 }
 
-func (x *Execution) describeStop(g *event.Graph, stop event.Stop) Stop {
+func (x *Execution) describeStop(found *search.Execution, stop event.Stop) Stop {
+	g := found.Graph
 	s := Stop{Thread: g.Program.Threads[stop.Thread], Kind: stop.Kind, At: stop.Span, Flag: stop.Flag}
 	for _, site := range stop.Sites {
 		for _, read := range g.Sites[site].Events {
 			if e := x.byID[read]; e != nil {
 				s.Reads = append(s.Reads, e)
 			}
+		}
+	}
+	for _, e := range x.Of(s.Thread) {
+		if found.Value(g.Events[e.id].Repeats) != 0 {
+			s.Period = append(s.Period, e)
 		}
 	}
 	return s

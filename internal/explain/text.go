@@ -110,6 +110,12 @@ func (p *page) whyStopped(e *Explanation, stops []Stop) {
 	x, waited := e.Execution, map[source.Span]bool{}
 	for _, s := range stops[:min(len(stops), maxThreads)] {
 		switch {
+		case s.Period != nil:
+			steps := s.Period[0].Name
+			if len(s.Period) > 1 {
+				steps += " to " + s.Period[len(s.Period)-1].Name
+			}
+			p.say("%s never leaves the loop at %s: it can repeat %s for ever.", capitalise(threadName(s.Thread)), lineOf(s.At), steps)
 		case s.Kind == event.Spinning && s.Reads != nil:
 			var reads []string
 			for _, read := range s.Reads {
@@ -117,7 +123,7 @@ func (p *page) whyStopped(e *Explanation, stops []Stop) {
 			}
 			p.say("%s spins for ever at %s: it reads %s, and no thread will change that.",
 				capitalise(threadName(s.Thread)), lineOf(s.At), list(reads, "and"))
-		case s.Kind == event.Spinning:
+		case s.Kind == event.Spinning || s.Kind == event.Recurring:
 			p.say("%s never leaves the loop at %s.", capitalise(threadName(s.Thread)), lineOf(s.At))
 		case s.Kind == event.Waiting && !waited[s.At]:
 			waited[s.At] = true

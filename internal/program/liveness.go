@@ -4,7 +4,8 @@ import "math/big"
 
 // Liveness has, for each instruction of a thread and for its end, the registers
 // whose value may still matter there. A register that only feeds registers that
-// do not matter, such as a count of retries, does not matter either.
+// do not matter, such as a count of retries, does not matter either. Nor does one
+// that only decides whether those are set, such as the delay of a back-off.
 type Liveness []big.Int
 
 // Before returns the registers that matter before an instruction, in ascending order.
@@ -28,10 +29,13 @@ func (p *Program) Liveness(thread int) Liveness {
 		}
 	}
 	var before big.Int
+	effect := make([]int, len(code)+1) // for each instruction, the first from there on that matters
+	effect[len(code)] = len(code)
 	for changed := true; changed; {
 		changed = false
 		for pc := len(code) - 1; pc >= 0; pc-- {
-			live.transfer(&before, code[pc], pc)
+			effect[pc] = live.firstEffect(code[pc], pc, effect)
+			live.transfer(&before, code[pc], pc, effect[pc] == pc)
 			if before.Cmp(&live[pc]) != 0 {
 				live[pc].Set(&before)
 				changed = true
@@ -41,18 +45,30 @@ func (p *Program) Liveness(thread int) Liveness {
 	return live
 }
 
-func (l Liveness) transfer(before *big.Int, instr Instr, pc int) {
-	before.Set(&l[pc+1])
+func (l Liveness) firstEffect(instr Instr, pc int, effect []int) int {
 	switch in := instr.(type) {
 	case *Assign:
-		if before.Bit(int(in.Dst)) == 0 {
-			return
+		if l[pc+1].Bit(int(in.Dst)) == 0 {
+			return effect[pc+1]
 		}
 	case *Jump:
-		if in.Cond == nil {
+		if in.Target > pc && (in.Cond == nil || in.Rejoin != 0 && effect[in.Target] == effect[pc+1]) {
+			return effect[in.Target]
+		}
+	}
+	return pc
+}
+
+func (l Liveness) transfer(before *big.Int, instr Instr, pc int, matters bool) {
+	before.Set(&l[pc+1])
+	if jump, ok := instr.(*Jump); ok {
+		if jump.Cond == nil {
 			before.SetUint64(0)
 		}
-		before.Or(before, &l[in.Target])
+		before.Or(before, &l[jump.Target])
+	}
+	if !matters {
+		return
 	}
 	for _, r := range Outputs(instr) {
 		before.SetBit(before, int(r), 0)

@@ -29,6 +29,8 @@ type Object struct {
 	Space Space
 	// Tags are the cat sets that every access to the object is in, such as FGA.
 	Tags []string
+	// Scratch marks the memory inside an operation such as a vote, whose values never outlive it.
+	Scratch bool
 
 	// Storage is the object that this one is an alias of, or nil. Accesses through
 	// two aliases have the same virtual address only if their References agree;

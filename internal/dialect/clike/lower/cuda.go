@@ -65,6 +65,7 @@ func (c *call) vote() value {
 	}
 	if c.votes.x == nil {
 		c.votes = c.object(c.node, "(votes)", types.ArrayOf(types.Bool, c.Block), program.Local)
+		c.program.Objects[len(c.program.Objects)-1].Scratch = true
 	}
 	access, barrier := c.operation(program.Plain, program.NoScope), c.operation(program.AcqRel, program.WorkGroup)
 	c.store(access, c.votes.at(types.Bool, program.Const(int64(c.item()))), c.args[0])
