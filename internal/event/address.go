@@ -1,6 +1,8 @@
 package event
 
 import (
+	"slices"
+
 	"github.com/lakmus-project/lakmus/internal/outcome"
 	"github.com/lakmus-project/lakmus/internal/program"
 	"github.com/lakmus-project/lakmus/internal/term"
@@ -25,6 +27,9 @@ type locationKey struct {
 func (w *walker) targets(p *path, op program.Operation, expr *program.Expr) (*path, []target) {
 	address := w.Terms.On(p.guard, w.value(p, expr))
 	candidates, foreseen := w.addresses(address)
+	if foreseen == allJustified {
+		candidates = w.narrow(candidates, address, p.guard)
+	}
 
 	var targets []target
 	sources := p.sourcesOf(expr)
@@ -97,6 +102,39 @@ func (u *unfolder) addresses(address term.ID) ([]int64, foresight) {
 		}
 	}
 	return cells, foreseen
+}
+
+// narrow uses the tests on the way to an access, as in "if (i < n) a[i] = 0", where its
+// address follows from one read. What it returns is a guess that the search will check.
+func (u *unfolder) narrow(candidates []int64, address, guard term.ID) []int64 {
+	variable, ok := u.Terms.OnlyVariable(address)
+	if !ok {
+		return candidates
+	}
+	tests := slices.DeleteFunc(u.Terms.Conjuncts(guard), func(cond term.ID) bool {
+		v, ok := u.Terms.OnlyVariable(cond)
+		return !ok || v != variable
+	})
+	fails := func(v int64) bool {
+		return slices.ContainsFunc(tests, func(cond term.ID) bool { return u.Terms.Given(cond, v) == 0 })
+	}
+	possible := u.valuesOf(variable)
+	if possible.many {
+		if len(possible.few) > 0 || !fails(maxFew) {
+			return candidates
+		}
+		for v := range int64(maxFew) {
+			possible.few = append(possible.few, v)
+		}
+	}
+	var narrowed []int64
+	for _, v := range possible.few {
+		if !fails(v) {
+			narrowed = append(narrowed, u.Terms.Given(address, v))
+		}
+	}
+	slices.Sort(narrowed)
+	return slices.Compact(narrowed)
 }
 
 func storage(object *program.Object) *program.Object {

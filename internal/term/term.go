@@ -213,19 +213,7 @@ func (t *Table) Rebuild(from *Table, id ID, operand func(ID) ID) ID {
 // Extend takes the values of the first terms, all variables among them, and appends the others'.
 func (t *Table) Extend(values []int64) []int64 {
 	for _, term := range t.terms[len(values):] {
-		value := term.Value
-		switch x, y, z := values[term.X], values[term.Y], values[term.Z]; {
-		case term.Op == program.OpConst:
-		case term.Op == program.OpCast:
-			value = term.Type.Wrap(x)
-		case term.Op == program.OpSelect && x != 0:
-			value = y
-		case term.Op == program.OpSelect:
-			value = z
-		default:
-			value = program.Apply(term.Op, term.Type, x, y)
-		}
-		values = append(values, value)
+		values = append(values, term.apply(values[term.X], values[term.Y], values[term.Z]))
 	}
 	return values
 }
