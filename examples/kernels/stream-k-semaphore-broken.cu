@@ -22,7 +22,7 @@ class Semaphore {
     }
 
     DEVICE void wait(int turn) {
-        while (polls && state != turn) fetch();
+        while (__syncthreads_and(state != turn)) fetch();
         __syncthreads();
     }
 

@@ -62,7 +62,7 @@ func (c *Checker) Check(ctx context.Context, p *program.Program, opts outcome.Op
 		return nil, errSolverCounts
 	}
 	r := &outcome.Result{Partial: opts.Shard.Count > 1}
-	ends := false // shown for every bound
+	var future beyondBound
 	bounded := true
 	incomplete, err := c.Deepen(ctx, p, opts, func(s *Subject) (_ bool, err error) {
 		bounded = s.Graph.Stopped(event.LoopBound, event.Stray) != term.False
@@ -70,18 +70,22 @@ func (c *Checker) Check(ctx context.Context, p *program.Program, opts outcome.Op
 			r.Warnings = s.warnings(ctx)
 		}
 		err = s.answer(ctx, r)
-		if err == nil && opts.Termination && !ends {
-			ends, err = s.decideTermination(ctx, r)
+		if err == nil && opts.Termination {
+			err = s.decideTermination(ctx, r, &future)
 		}
-		return false, err
+		// After a livelock no bound is enough, and each costs far more than the last.
+		return future.livelock != nil && opts.Unroll <= 0 && s.unfolding.Rounds > 1, err
 	})
 	if err != nil {
 		return nil, err
 	}
+	if incomplete == "" && future.livelock != nil {
+		incomplete = fmt.Sprintf("the loop at line %d can run for ever", future.livelock.Span.Line())
+	}
 	if r.Incomplete = incomplete; incomplete != "" && bounded {
 		forgetAbsences(r)
 	}
-	if ends {
+	if future.ends {
 		r.Terminates = outcome.Yes
 	}
 	r.Conclude(p)

@@ -93,6 +93,8 @@ func TestLoops(t *testing.T) {
 		{name: "retry from a guess", threads: thrice("int e = 0; while (!WEAK(x,&e,e+1)) {}"), observe: "x", opts: ends, want: "[[3]] terminates=true"},
 		{name: "retry that carries two registers", threads: thrice("int e = 0, n = 7; while (!CAS(x,&e,n)) n = e + 1;"), observe: "x", want: "[[9]]"},
 		{name: "a count of tries that nobody sees", threads: []string{"STORE(x,1);", "int n = 0; while (!LOAD(x)) n++;"}, observe: "x", want: "[[1]]"},
+		{name: "a back-off that nobody sees", threads: thrice("int n = 1; while (SWAP(x,1)) { if (n < 1000) n *= 2; } STORE(x,0);"),
+			observe: "x", opts: outcome.Options{Count: true}, want: "[[0]] executions=6"},
 		{name: "a count of tries that is seen", threads: []string{"STORE(x,1);", "int n = 0; while (!LOAD(x)) n++;"},
 			observe: "1:n", opts: outcome.Options{Unroll: 3}, want: "[[0] [1] [2]] incomplete"},
 		{name: "rounds that cannot be skipped", threads: []string{"STORE(x,1); STORE(x,2); STORE(x,3);", "int n = 0; for (;;) { int v = LOAD(x); if (v != n+1) break; n = v; }"},
@@ -116,6 +118,8 @@ func TestAddresses(t *testing.T) {
 	runControlCases(t, []controlCase{
 		{name: "an index from a counter", init: "int d[3];", threads: thrice("d[ADD(x,1)] = 1;"), observe: "d[0]; d[1]; d[2]", want: "[[1 1 1]]"},
 		{name: "an index past the end", init: "int d[2];", threads: thrice("d[ADD(x,1)] = 1;"), observe: "d[0]", want: "[] out-of-bounds"},
+		{name: "an index that is tested first", init: "int d[3];", threads: thrice("int i = ADD(x,1); if (i < 2) d[i+1] = 1;"), observe: "d[0]; d[2]", want: "[[0 1]]"},
+		{name: "an index that is tested too weakly", init: "int d[2];", threads: thrice("int i = ADD(x,1); if (i <= 2) d[i] = 1;"), observe: "d[0]", want: "[] out-of-bounds"},
 		{name: "two indices that meet", init: "int d[2];", threads: thrice("d[ADD(x,1) % 2] = 1;"), observe: "d[1]", want: "[[1]] data-race"},
 		{name: "an index through two cells", init: "int d[4] = {5,6,7,8};", observe: "2:r", want: "[[5] [6] [8]]",
 			threads: []string{"STORE(x,2);", "STORE(y,LOAD(x)+1);", "int r = d[LOAD(y)];"}},

@@ -146,16 +146,28 @@ func (s *Subject) neverRests(ctx context.Context) (bool, error) {
 	return true, nil
 }
 
+// beyondBound is what is known of the rounds past any bound.
+type beyondBound struct {
+	ends     bool        // every thread does
+	livelock *event.Stop // a loop that can change something for ever
+}
+
 // decideTermination sets r.Terminates, unless an earlier unfolding has settled it.
-// It tells whether a Yes holds beyond the bound.
-func (s *Subject) decideTermination(ctx context.Context, r *outcome.Result) (beyondBound bool, err error) {
-	if r.Terminates == outcome.No {
-		return false, nil
+func (s *Subject) decideTermination(ctx context.Context, r *outcome.Result, known *beyondBound) error {
+	if r.Terminates == outcome.No || known.ends {
+		return nil
 	}
-	defer s.start("termination")()
 	x, err := s.Stuck(ctx)
-	if err == nil {
-		r.Terminates = outcome.Known(x == nil)
+	if err != nil {
+		return err
 	}
-	return s.ends == outcome.Yes, err
+	r.Terminates, known.ends = outcome.Known(x == nil), s.ends == outcome.Yes
+	if x == nil {
+		return nil
+	}
+	// Another shard may not see the livelock, and all must end at the same bound.
+	if recurring := x.Stops(event.Recurring); recurring != nil && !r.Partial {
+		known.livelock = &recurring[0]
+	}
+	return nil
 }

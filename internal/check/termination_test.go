@@ -52,7 +52,24 @@ func TestLoopsThatWrite(t *testing.T) {
 	for i := range cases {
 		cases[i].observe, cases[i].opts = "x", outcome.Options{Termination: true, Unroll: 2}
 	}
-	runControlCases(t, cases)
+	runControlCases(t, append(cases,
+		controlCase{name: "the bound stops growing at a livelock", observe: "0:n", opts: outcome.Options{Termination: true}, want: "[[0] [1]] terminates=false incomplete",
+			threads: []string{"int n = 0; while (!LOAD(x)) n++;", "STORE(x,1);", "if (!LOAD(x)) for (;;) STORE(y,1);"}},
+	))
+}
+
+func TestSpinningTogether(t *testing.T) {
+	const model, poll = "opencl-scoped", "while (!LOAD(x)) { BAR; }"
+	ends := outcome.Options{Termination: true}
+	runControlCases(t, []controlCase{
+		{name: "in vain", model: model, threads: []string{poll, poll}, observe: "x", opts: ends, want: "[] terminates=false"},
+		{name: "one goes round for the other", model: model, observe: "d", opts: ends, want: "[[3]] terminates=true",
+			threads: []string{"do { BAR; BAR; } while (*d < 3 && (BAR, 1)); ", "do { BAR; *d += 1; BAR; } while (*d < 3 && (BAR, 1));"}},
+		{name: "one has rounds of two barriers", model: model, observe: "x", opts: outcome.Options{Termination: true, Unroll: 4},
+			threads: []string{"for (;;) { BAR; BAR; }", "for (;;) { BAR; }"}, want: "[] terminates=false incomplete"},
+		{name: "one leaves first", model: model, observe: "x", opts: ends, want: "[] barrier-divergence terminates=false",
+			threads: []string{poll, "BAR; BAR; BAR;"}},
+	})
 }
 
 // waitingThread returns code that has loops and finitely many states.

@@ -92,6 +92,9 @@ func prelude(file *source.File, dialect program.Dialect, defines map[string]stri
 	default:
 		macros = append(macros, "__cplusplus 201703L", "__CUDACC__ 1", "__NVCC__ 1", "__CUDA_ARCH__ 800")
 	}
+	if dialect != program.OpenCL {
+		macros = append(macros, "and &&", "or ||", "not !", "xor ^")
+	}
 	for _, name := range slices.Sorted(maps.Keys(defines)) {
 		macros = append(macros, strings.ReplaceAll(name+" "+defines[name], "\n", " "))
 	}

@@ -93,7 +93,7 @@ func (l *lowerer) layOut(d *syntax.Record, t *types.Type) {
 // owner returns the object whose member is named.
 func (l *lowerer) owner(e *syntax.Member) value {
 	if e.Arrow {
-		return l.follow(e.X, l.rvalue(e.X))
+		return l.follow(e.X, l.builtinOperand(e, e.X))
 	}
 	return l.expr(e.X)
 }

@@ -54,6 +54,9 @@ func (l *lowerer) expr(e syntax.Expr) value {
 	case *syntax.Cast:
 		return l.cast(e, l.resolve(e.Type), e.X)
 	}
+	if _, listed := e.(*syntax.List); listed {
+		panic(fail(e, "a list in braces is not supported here").WithHint("write its type before it"))
+	}
 	panic(fail(e, "expected an expression"))
 }
 
@@ -83,7 +86,7 @@ func (l *lowerer) follow(at syntax.Node, v value) value {
 func (l *lowerer) unary(e *syntax.Unary) value {
 	switch e.Op {
 	case "*":
-		return l.follow(e.X, l.rvalue(e.X))
+		return l.follow(e.X, l.builtinOperand(e, e.X))
 	case "&":
 		return l.addressOf(e.X)
 	case "++", "--":
@@ -99,7 +102,7 @@ func (l *lowerer) unary(e *syntax.Unary) value {
 		}
 		return constant(types.Ulong, int64(size))
 	}
-	return l.apply(e, e.Op, value{typ: types.Int, x: zero}, l.rvalue(e.X))
+	return l.apply(e, e.Op, value{typ: types.Int, x: zero}, l.builtinOperand(e, e.X))
 }
 
 func (l *lowerer) addressOf(e syntax.Expr) (p value) {
@@ -126,6 +129,9 @@ func (l *lowerer) binary(e *syntax.Binary) value {
 	}
 	var operands [2]value
 	l.unsequenced(e, 2, func(i int) { operands[i] = l.rvalue([...]syntax.Expr{e.X, e.Y}[i]) })
+	if operands[0].typ.Kind == types.KindStruct || operands[1].typ.Kind == types.KindStruct {
+		return l.overloaded(e, e.Op, []argument{{operands[0], e.X}, {operands[1], e.Y}})
+	}
 	return l.apply(e, e.Op, operands[0], operands[1])
 }
 
@@ -140,6 +146,9 @@ func (l *lowerer) index(e *syntax.Binary, past int) value {
 			index = l.rvalue(e.Y)
 		}
 	})
+	if base.typ.Kind == types.KindStruct {
+		return l.overloaded(e, "[]", []argument{{base, e.X}, {index, e.Y}})
+	}
 	if base.typ.Kind != types.KindPointer && index.typ.Kind != types.KindPointer {
 		panic(fail(e.X, "expected an array or a pointer, found %s", base.typ))
 	}
@@ -332,6 +341,8 @@ func (l *lowerer) assignment(at syntax.Node, op string, left, right syntax.Expr,
 		l.copyStruct(at, p, v)
 		return p
 	case op == "":
+	case p.typ.Kind == types.KindStruct:
+		panic(fail(at, "overloading an operator that assigns is not supported"))
 	case atomic:
 		return l.atomicAssignment(at, op, p, v, wantOld)
 	case wantOld:

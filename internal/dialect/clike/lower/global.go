@@ -87,7 +87,7 @@ func (l *lowerer) scopeNamed(n *syntax.Name) *scope {
 	switch e := l.lookup(n).(type) {
 	case *scope:
 		return e
-	case *types.Type, *classTemplate:
+	case *types.Type, *classTemplate, *aliasTemplate:
 		if t := l.typeNamed(n); t.Record != nil {
 			return l.classes[t.Record].scope
 		} else if t.Enum != "" {
@@ -131,6 +131,10 @@ func (l *lowerer) declareEnum(d *syntax.Enum) {
 }
 
 func (l *lowerer) declareGlobal(d *syntax.Var) {
+	if d.Template != nil {
+		l.scope.define(d.Name, &aliasTemplate{d, l.scope})
+		return
+	}
 	if d.Specifiers&types.Typedef != 0 {
 		if same, ok := d.Type.(*syntax.Name); !ok || same.String() != d.Name { // as in typedef struct S S
 			l.postpone(d.Name, func(l *lowerer) entity { return l.resolve(d.Type) })

@@ -81,12 +81,18 @@ func (l *lowerer) call(e *syntax.Call) value {
 		if b, ok := l.lang.functions[l.builtinName(f)]; ok && declared == nil {
 			return l.callBuiltin(&call{node: e, name: f.Text, nodes: e.Args}, b)
 		}
+		if v, ok := l.numericLimit(f); ok && declared == nil && len(e.Args) == 0 {
+			return v
+		}
 		if t := l.typeNamed(f); t != nil {
 			return l.temporary(e, t, &syntax.List{At: e.At, Items: e.Args})
 		}
 		if declared == nil {
 			panic(l.unknown(f, "function"))
 		}
+	}
+	if object := l.expr(e.Func); object.typ.Kind == types.KindStruct {
+		return l.callOperator(e, object)
 	}
 	panic(fail(e.Func, "this is not a function"))
 }

@@ -66,6 +66,26 @@ func upToFirstSet(c *call, x value, _ uint8) value {
 	return value{typ: mask.typ, x: program.Select(x.x, mask.x, zero)}
 }
 
+// numericLimit returns what std::numeric_limits<T>::min, lowest or max gives.
+func (l *lowerer) numericLimit(f *syntax.Name) (value, bool) {
+	class := f.Qualifier
+	if class == nil || class.Text != "numeric_limits" || len(class.Args) != 1 || f.Text != "min" && f.Text != "lowest" && f.Text != "max" {
+		return value{}, false
+	}
+	t := l.resolve(class.Args[0]).Bare()
+	if t.Kind == types.KindFloat {
+		return l.inexact(t, zero, zero), true
+	}
+	var n int64
+	if !t.Unsigned {
+		n = -1 << (t.Bits - 1)
+	}
+	if f.Text == "max" {
+		n = ^n
+	}
+	return l.convert(f, constant(types.Long, n), t), t.IsInteger()
+}
+
 func ignore(*call) value { return nothing }
 
 // addInexact adds a function whose result is computed in floating point.
@@ -203,10 +223,14 @@ func (lang *Language) addCUDALibrary() {
 	}
 }
 
-// addCompilerAtomics adds the builtins of GCC and of HIP, which are C11's under other names.
+// addCompilerAtomics adds the builtins of GCC, HIP and NVCC, which are C11's under other names.
 func (lang *Language) addCompilerAtomics() {
 	for i, o := range orders {
 		lang.constants["__ATOMIC_"+strings.ToUpper(o.name)] = constant(types.Int, int64(i))
+		lang.constants["__NV_ATOMIC_"+strings.ToUpper(o.name)] = constant(types.Int, int64(i))
+	}
+	for name, scope := range map[string]program.Scope{"THREAD": program.WorkItem, "BLOCK": program.WorkGroup, "DEVICE": program.Device, "SYSTEM": program.System} {
+		lang.constants["__NV_THREAD_SCOPE_"+name] = scopeConstant(scope)
 	}
 	for name, scope := range map[string]program.Scope{
 		"SINGLETHREAD": program.WorkItem, "WAVEFRONT": program.SubGroup, "WORKGROUP": program.WorkGroup,
@@ -219,10 +243,13 @@ func (lang *Language) addCompilerAtomics() {
 		lang.function("__hip_atomic_"+f.name, n+1, n+1, f.lower)
 		if strings.HasPrefix(f.name, "fetch_") {
 			lang.function("__atomic_"+f.name, n, n, f.lower)
+			lang.function("__nv_atomic_"+f.name, n, n+1, f.lower)
 		} else if f.orders == 1 {
 			lang.function("__atomic_"+f.name+"_n", n, n, f.lower)
+			lang.function("__nv_atomic_"+f.name+"_n", n, n+1, f.lower)
 		}
 	}
+	lang.functions["__nv_atomic_thread_fence"] = lang.functions["atomic_thread_fence"]
 	lang.functions["__atomic_thread_fence"] = lang.functions["atomic_thread_fence"]
 	lang.function("__builtin_amdgcn_fence", 2, 2, func(c *call) value {
 		literal, _ := c.nodes[1].(*syntax.Literal)

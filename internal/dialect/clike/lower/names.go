@@ -12,7 +12,7 @@ import (
 )
 
 // An entity is what a name stands for: a value, a *types.Type, a namespace's
-// *scope, an *overloads, a *classTemplate, a *deferred or a *source.Error.
+// *scope, an *overloads, a *classTemplate, an *aliasTemplate, a *deferred or a *source.Error.
 type entity any
 
 // A scope is the names of a block, class or namespace.
@@ -86,6 +86,9 @@ func (l *lowerer) builtinName(n *syntax.Name) string {
 	if alias, ok := l.lookup(&syntax.Name{Text: root}).(libraryNamespace); ok {
 		root = string(alias)
 	}
+	if n.Qualifier.Args != nil { // a member of a class that no file declares
+		return n.String()
+	}
 	if root == n.Text || slices.Contains(l.lang.namespaces, root) {
 		if strings.HasSuffix(n.Qualifier.Text, "memory_order") { // an enum class since C++20
 			return "memory_order_" + strings.TrimPrefix(n.Text, "memory_order_")
@@ -149,6 +152,8 @@ func (l *lowerer) typeNamed(n *syntax.Name) *types.Type {
 		return e
 	case *classTemplate:
 		return l.instantiate(n, e)
+	case *aliasTemplate:
+		return l.expandAlias(n, e)
 	case nil:
 		name := l.builtinName(n)
 		if template := l.lang.templates[name]; template != nil {

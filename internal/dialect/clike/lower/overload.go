@@ -121,6 +121,12 @@ func noOverload(at syntax.Node, name string, args []argument) *source.Error {
 func (l *lowerer) arguments(at syntax.Node, set *overloads, nodes []syntax.Expr) []argument {
 	args := make([]argument, len(nodes))
 	l.unsequenced(at, len(nodes), func(i int) {
+		if _, listed := nodes[i].(*syntax.List); listed {
+			if t := l.listedParameter(at, set, i); t != nil {
+				args[i] = argument{l.temporary(nodes[i], t, nodes[i]), nodes[i]}
+				return
+			}
+		}
 		args[i] = argument{l.expr(nodes[i]), nodes[i]}
 		byReference := slices.ContainsFunc(set.functions, func(f *syntax.Func) bool {
 			return i < len(f.Params) && mayBeReference(f.Params[i].Type)
@@ -130,6 +136,28 @@ func (l *lowerer) arguments(at syntax.Node, set *overloads, nodes []syntax.Expr)
 		}
 	})
 	return args
+}
+
+// listedParameter returns the type that a list in braces makes as an argument, if
+// all of some functions agree on it.
+func (l *lowerer) listedParameter(at syntax.Node, set *overloads, i int) (agreed *types.Type) {
+	for _, f := range set.functions {
+		if i >= len(f.Params) || !l.callable(f) {
+			continue
+		}
+		if f.Template != nil {
+			return nil
+		}
+		t := l.aside(at, set.scope, func(l *lowerer) entity { return l.resolve(f.Params[i].Type) }).(*types.Type)
+		if t.Kind == types.KindReference {
+			t = t.Elem
+		}
+		if agreed != nil && !types.Same(agreed, t) {
+			return nil
+		}
+		agreed = t.Bare()
+	}
+	return agreed
 }
 
 // mayBeReference tells whether a type is a reference, or a name that may stand for one.

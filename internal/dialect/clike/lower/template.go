@@ -29,10 +29,7 @@ func (l *lowerer) instantiate(n *syntax.Name, t *classTemplate) *types.Type {
 	if t.decl == nil {
 		panic(fail(n, "%s is not a template", n))
 	}
-	bound := l.bindTemplate(t.decl.Template, n.Args, t.scope)
-	if bound == nil || !l.completeTemplate(n, t.decl.Template, bound) {
-		panic(fail(n, "these are not the template arguments of %s", n))
-	}
+	bound := l.applyTemplate(n, t.decl.Template, t.scope)
 	if t.instances[bound.instance] == nil {
 		t.instances[bound.instance] = l.aside(n, bound, func(l *lowerer) entity {
 			instance := &types.Type{Kind: types.KindStruct, Record: &types.Record{Name: t.decl.Name}}
@@ -42,6 +39,26 @@ func (l *lowerer) instantiate(n *syntax.Name, t *classTemplate) *types.Type {
 		}).(*types.Type)
 	}
 	return t.instances[bound.instance]
+}
+
+// An aliasTemplate is template <…> using Name = Type.
+type aliasTemplate struct {
+	decl  *syntax.Var
+	scope *scope
+}
+
+func (l *lowerer) expandAlias(n *syntax.Name, t *aliasTemplate) *types.Type {
+	bound := l.applyTemplate(n, t.decl.Template, t.scope)
+	return l.aside(n, bound, func(l *lowerer) entity { return l.resolve(t.decl.Type) }).(*types.Type)
+}
+
+// applyTemplate returns a scope in which parameters have the arguments of a name.
+func (l *lowerer) applyTemplate(n *syntax.Name, params []*syntax.Var, outer *scope) *scope {
+	bound := l.bindTemplate(params, n.Args, outer)
+	if bound == nil || !l.completeTemplate(n, params, bound) {
+		panic(fail(n, "these are not the template arguments of %s", n))
+	}
+	return bound
 }
 
 func isTypeParameter(param *syntax.Var) bool { return param.Specifiers&types.Typedef != 0 }

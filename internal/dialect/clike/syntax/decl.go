@@ -155,6 +155,9 @@ func (p *parser) declaration(in context) (decls []Decl) {
 
 // variable = declarator ["=" initialiser | list]
 func (p *parser) variable(base Type, specifiers types.Specifiers, in context) *Var {
+	if p.cpp && (p.is("[") || p.is("&") && p.ahead(1).Text == "[") && p.ahead(1).Text != p.peek().Text {
+		p.unsupported("a structured binding")
+	}
 	v := p.declarator(base)
 	switch v.Specifiers = specifiers; {
 	case v.Name == "":
@@ -211,14 +214,12 @@ func (p *parser) namespace(in context) []Decl {
 func (p *parser) using(in context) (d Decl) {
 	at := At{p.peek().Span}
 	switch {
-	case in.template != nil:
-		p.unsupported("an alias template")
 	case p.accept("namespace"):
 		d = &Using{At: at, Target: p.name()}
 	case p.ahead(1).Text == "=":
 		name := p.word()
 		p.next()
-		d = &Var{At: at, Name: name, Type: p.typeName(), Specifiers: types.Typedef}
+		d = &Var{At: at, Name: name, Type: p.typeName(), Specifiers: types.Typedef, Template: in.template}
 		p.declare(name, isType, in.local)
 	default:
 		target := p.name()

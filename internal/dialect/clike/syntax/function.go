@@ -40,7 +40,7 @@ func (p *parser) function(result Type, specifiers types.Specifiers, in context) 
 	result, p.depth = p.pointers(result), depth
 	last, after := p.scanName(0)
 	if last == "operator" {
-		p.unsupported("overloading an operator")
+		return p.operator(&Func{Result: result, Specifiers: specifiers}, in)
 	}
 	next := p.ahead(after + 1)
 	if last == "" || p.ahead(after).Text != "(" || next.Kind == token.Number || specifiers&types.Typedef != 0 {
@@ -55,6 +55,22 @@ func (p *parser) function(result Type, specifiers types.Specifiers, in context) 
 		p.declare(name.Text, isTemplate, false)
 	}
 	return p.functionRest(&Func{At: name.At, Name: name.Text, Owner: name.Qualifier, Result: result, Specifiers: specifiers}, in)
+}
+
+// operator = "operator" ("(" ")" | "[" "]" | infix-op) parameters function-rest
+func (p *parser) operator(f *Func, in context) *Func {
+	start, symbol := p.pos, p.ahead(1).Text
+	switch p.next(); {
+	case p.tokens[start].Text == "operator" && in.class != "" && (symbol == "(" || symbol == "["):
+		symbol += p.ahead(1).Text
+		p.skipGroup()
+	case p.tokens[start].Text == "operator" && p.precedence() > 0 && symbol != "&&" && symbol != "||":
+		p.next()
+	default:
+		p.unsupported("overloading this operator")
+	}
+	f.At, f.Name = p.from(start), "operator"+symbol
+	return p.functionRest(f, in)
 }
 
 // function-rest = qualifiers ["->" type] [":" word list {"," word list}] (block | ["=" word] ";")

@@ -144,7 +144,11 @@ func (p *parser) declarationInCondition() (Stmt, Expr) {
 func (p *parser) loop() Stmt {
 	start, shadow, s := p.pos, p.shadow, &Loop{}
 	if p.next().Text == "while" {
-		s.Cond = p.parenthesised()
+		if p.expect("("); p.cpp && p.atDeclaration() {
+			p.unsupported("a declaration in the condition of a loop")
+		}
+		s.Cond = p.expr()
+		p.expect(")")
 	} else {
 		p.expect("(")
 		if s.Init = p.simpleStatement(); !p.is(";") {

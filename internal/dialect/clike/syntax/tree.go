@@ -222,6 +222,7 @@ type (
 		Type       Type
 		Specifiers types.Specifiers
 		Init       Expr
+		Template   []*Var // of an alias template
 	}
 	// Func declares a function. A constructor has no Result, and a destructor is named "~".
 	Func struct {

@@ -54,13 +54,30 @@ __global__ void k(S<int>* p) {}
 ---
 struct S {
     int a;
-    __device__ S& operator=(const S&) { return *this; } // ### overloading an operator is not supported
+    __device__ S& operator=(const S&) { return *this; } // ### overloading this operator is not supported
 };
 __global__ void k(S* p) { p[0] = p[1]; }
 ---
 __global__ void k(int* p) {
     int& r = *p ? p[1] : p[2]; // ### a reference to the result of this operator is not supported
 }
+---
+struct S { int a; __device__ S& operator+=(int n) { a += n; return *this; } };
+__global__ void k(S* p) { *p += 1; } // ### overloading an operator that assigns is not supported
+---
+struct S { int a; __device__ int operator*() { return a; } };
+__global__ void k(S* p) { p->a = **p; } // ### overloading this operator is not supported
+---
+struct S { int a; friend __device__ bool operator==(S, S) { return true; } };
+__global__ void k(S* p) { p->a = p[0] == p[1]; } // ### no operator== takes (S, S)
+---
+struct S { int a, b; };
+__global__ void k(S* p) { auto [a, b] = *p; } // ### a structured binding is not supported
+---
+__global__ void k(int* p) { while (int v = *p) {} } // ### a declaration in the condition of a loop is not supported
+---
+template <class T> __device__ void f(T) {}
+__global__ void k(int* p) { f({1, 2}); } // ### a list in braces is not supported here
 ---
 int host; // ### device code uses host, which is a host variable
 __global__ void k() { host = 1; }
