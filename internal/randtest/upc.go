@@ -77,6 +77,6 @@ func (g *upcWriter) statement() string {
 		fill(when(g.branches, 3), "if (%s == %s) {\n%s}\n", g.words("r0 r1"), g.words("0 1"), g.access),
 		fill(when(g.spins, 2), "while (%s == 0) { %s }\n", g.cell, g.words("; upc_fence;")),
 		fill(when(g.locks, 5), "upc_lock(l);\n%supc_unlock(l);\n", g.access),
-		fill(when(g.locks, 1), "if (upc_lock_attempt(l)) {\n%supc_unlock(l);\n}\n", g.access),
+		fill(when(g.locks && !g.Strict, 1), "if (upc_lock_attempt(l)) {\n%supc_unlock(l);\n}\n", g.access),
 	)
 }

@@ -51,11 +51,6 @@ func Attempt(a program.Action, lock *program.Expr, held, taken program.Reg) *pro
 	}
 }
 
-// Retry returns the jump that makes upc_lock of an attempt, which is instruction number top.
-func Retry(attempt *program.CompareExchange, top int) *program.Jump {
-	return &program.Jump{At: attempt.At, Cond: program.Not(program.Get(attempt.Succeeded)), Target: top}
-}
-
 // Unlock returns upc_unlock.
 func Unlock(a program.Action, lock *program.Expr) *program.Store {
 	a.Tags = []string{UnlockTag}

@@ -223,7 +223,7 @@ func (t *trace) readLock(word string, start int) {
 	switch {
 	case word == "upc_lock":
 		attempt := Attempt(action, lock, t.register("", program.Int), t.register("", program.Int))
-		t.emit(attempt, Retry(attempt, len(t.thread.Code)))
+		t.emit(attempt, &program.Assume{At: action.At, Cond: program.Get(attempt.Succeeded)}) // in the trace, it is taken
 		t.holds = append(t.holds, address)
 	case held < 0:
 		t.Failf(action.Span, "%s does not hold this lock", t.thread.Name)

@@ -140,7 +140,7 @@ func (c *call) lock() {
 	lock := c.lockAt(0)
 	attempt, top := c.attempt(lock), len(c.code)
 	c.emit(attempt)
-	c.emit(upc.Retry(attempt, top))
+	c.emit(&program.Jump{At: attempt.At, Cond: program.Not(program.Get(attempt.Succeeded)), Target: top})
 	c.noteHeld(lock, one)
 }
 
