@@ -77,8 +77,8 @@ var upcMistakes = map[string]string{
 	"P0 (int* l) { upc_lock($l); }":         "upc_lock needs a pointer to a lock",
 	"P0 (upc_lock_t* l) { upc_lock($&l); }": "upc_lock needs a pointer to a lock",
 
-	"P0 (int* x) { upc_lock($(upc_lock_t*)x); }":                       "upc_lock needs a pointer to a lock",
-	"P0 (upc_lock_t* l) { r = $*(int*)l; }":                            "a lock cannot be read or written",
+	"P0 (int* x) { upc_lock($(upc_lock_t*)x); }":                       "a pointer to int as a pointer to upc_lock_t",
+	"P0 (upc_lock_t* l) { r = *$(int*)l; }":                            "a pointer to upc_lock_t as a pointer to int",
 	"P0 (upc_lock_t* l) {} P1 (int* $l) {}":                            "both as a lock and as data",
 	"{ l = 1; } P0 (upc_lock_t* $l) {}":                                "a lock starts free",
 	"{ int l[99]; } P0 (upc_lock_t* l, int* i) { $upc_lock(l + *i); }": "more than 64 locks",

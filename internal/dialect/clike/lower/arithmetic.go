@@ -87,6 +87,7 @@ func (l *lowerer) convert(at syntax.Node, v value, to *types.Type) value {
 func (l *lowerer) retarget(at syntax.Node, v value, to *types.Type) *types.Type {
 	actual, wanted := v.typ.Elem.Stored(), to.Elem
 	switch {
+	case isLock(actual) != isLock(wanted) && !isFalse(v.x):
 	case types.Same(actual, wanted.Stored()) || v.local == nil && isFalse(v.x):
 		return to
 	case l.adopt(v, wanted):
