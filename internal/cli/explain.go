@@ -11,6 +11,7 @@ import (
 
 	"github.com/lakmus-project/lakmus/internal/check"
 	"github.com/lakmus-project/lakmus/internal/dialect/litmus"
+	"github.com/lakmus-project/lakmus/internal/draw"
 	"github.com/lakmus-project/lakmus/internal/explain"
 	"github.com/lakmus-project/lakmus/internal/outcome"
 	"github.com/lakmus-project/lakmus/internal/program"
@@ -25,6 +26,7 @@ type explainRun struct {
 	outcome     string
 	termination bool
 	printed     int // explanations so far
+	pictures    []*draw.Picture
 }
 
 func explainCommand(a *app) *cobra.Command {
@@ -38,13 +40,14 @@ Otherwise it shows an execution with the outcome that the condition asks about, 
 the cycles that forbid it. On a machine it shows the shortest run.`,
 		Example: `  lakmus explain examples/scoped-race.litmus
   lakmus explain -m sc examples/store-buffering.litmus
+  lakmus explain --format svg examples/scoped-race.litmus > race.svg
   lakmus explain --outcome '0:r0=1, 1:r0=0' examples/store-buffering.litmus`,
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), a, args) },
 	}
 	takesTests(cmd)
 	flags := cmd.Flags()
 	c.workbench.registerModels(cmd, "explain under this `MODEL`: a built-in name, a .cat file, or all; repeatable")
-	registerFormat(cmd, &c.format, report.Text, report.JSON)
+	registerFormat(cmd, &c.format, report.Text, report.JSON, formatSVG, formatDOT, formatHTML)
 	flags.StringVar(&c.outcome, "outcome", "", "explain this final `STATE`, such as '1:r0=1, x=2', even if the test races")
 	flags.BoolVar(&c.termination, "termination", false, "show an execution in which a thread never ends, if there is one")
 	c.search.register(cmd)
@@ -71,6 +74,9 @@ func (c *explainRun) run(ctx context.Context, a *app, args []string) error {
 	if err != nil {
 		return err
 	}
+	if err := c.checkPictureCount(len(inputs)); err != nil {
+		return err
+	}
 	options := explain.Options{Options: c.search.options()}
 	options.Termination = c.termination
 	eachFile(ctx, a, len(inputs), options.Workers, func(i int, progress *progress) []explained {
@@ -82,6 +88,7 @@ func (c *explainRun) run(ctx context.Context, a *app, args []string) error {
 			c.print(a, done)
 		}
 	})
+	c.printPictures(a)
 	return nil
 }
 
@@ -150,6 +157,10 @@ func (c *explainRun) print(a *app, done explained) {
 	}
 	if e.Incomplete != "" {
 		a.raise(statusIncomplete)
+	}
+	if c.draws() {
+		c.pictures = append(c.pictures, draw.Of(e))
+		return
 	}
 	if c.format == report.JSON {
 		record := e.Record(done.file)

@@ -12,14 +12,7 @@ func (p *page) reasons(e *Explanation) {
 		if len(e.Reasons) > 1 {
 			opening = fmt.Sprintf("Reason %d. ", i+1)
 		}
-		var assumed []string
-		for _, edge := range r.Assumed {
-			assumed = append(assumed, edge.ordered())
-		}
-		if assumed != nil {
-			opening += "Suppose that " + list(assumed, "and") + ". "
-		}
-		p.say("%s%s", opening, capitalise(r.clause()))
+		p.say("%s%s", opening, r.opening())
 		p.forced, p.said = r.Forced, map[*Forced]bool{}
 		p.breachPaths(&r.Breach)
 		p.otherForced()
@@ -82,7 +75,7 @@ func (p *page) otherForced() {
 		}
 		inFull++
 		p.gap()
-		p.say("In %s, %s must be before %s. Otherwise %s", f.Words(), f.From.Name, f.To.Name, f.Otherwise.clause())
+		p.say("%s", f.opening())
 		p.breachPaths(&f.Otherwise)
 	}
 }

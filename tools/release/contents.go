@@ -71,7 +71,7 @@ func (r *release) documents() ([]file, error) {
 	var files []file
 	for _, top := range []string{"LICENSE", "README.md", "docs", "examples", "contrib"} {
 		err := fs.WalkDir(source, top, func(name string, entry fs.DirEntry, err error) error {
-			if err != nil || entry.IsDir() {
+			if err != nil || entry.IsDir() || path.Ext(name) == ".go" {
 				return err
 			}
 			installed := name
