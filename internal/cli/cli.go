@@ -30,6 +30,7 @@ func (a *app) commands() []*cobra.Command {
 		explainCommand(a),
 		fixCommand(a),
 		runCommand(a),
+		serveCommand(a),
 		modelsCommand(a),
 		mergeCommand(a),
 	}
