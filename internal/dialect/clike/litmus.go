@@ -97,7 +97,11 @@ func readPlace(test *litmus.Test, thread *program.Thread, levels []level) {
 		}
 		i := slices.IndexFunc(levels, func(l level) bool { return l.word == word })
 		if i < 0 {
-			test.Failf(at, "unknown level %q", word).WithHint("the levels are %s, %s and %s", levels[0].word, levels[1].word, levels[2].word)
+			hint := fmt.Sprintf("the levels are %s, %s and %s", levels[0].word, levels[1].word, levels[2].word)
+			if openCL {
+				hint += "; a thread may also name its kernel, or be just @host"
+			}
+			test.Failf(at, "unknown level %q", word).WithHint("%s", hint)
 			return
 		}
 		test.Accept(":")
