@@ -13,6 +13,7 @@ import (
 	"github.com/lakmus-project/lakmus/internal/outcome"
 	"github.com/lakmus-project/lakmus/internal/program"
 	"github.com/lakmus-project/lakmus/internal/report"
+	"github.com/lakmus-project/lakmus/internal/sarif"
 	"github.com/lakmus-project/lakmus/internal/shard"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
@@ -51,7 +52,7 @@ and - for standard input. Without -m, each test gets its dialect's usual model.`
 	takesTests(cmd)
 	flags := cmd.Flags()
 	c.workbench.registerModels(cmd, "check under this `MODEL`: a built-in name, a .cat file, or all; repeatable")
-	registerFormat(cmd, &c.Format, report.Text, report.JSON, report.Herd)
+	registerFormat(cmd, &c.Format, report.Text, report.JSON, report.Herd, report.SARIF)
 	flags.BoolVar(&c.Verdict, "verdict", false, "decide the condition and the flags only, and list no states")
 	flags.BoolVar(&c.Count, "count", false, "count the consistent executions")
 	flags.BoolVar(&c.Termination, "termination", false, "decide whether every thread ends under a fair scheduler")
@@ -66,6 +67,7 @@ and - for standard input. Without -m, each test gets its dialect's usual model.`
 
 func (c *checkRun) run(ctx context.Context, a *app, args []string) error {
 	c.Count = c.Count || c.Format == report.Herd
+	c.Verdict = c.Verdict || c.Format == report.SARIF
 	if err := c.validate(); err != nil {
 		return err
 	}
@@ -198,6 +200,11 @@ func (c *checkRun) checkUnder(ctx context.Context, name string, p *program.Progr
 	record := report.New(name, p, result)
 	record.File, record.Seconds = done.name, time.Since(start).Seconds()
 	record.IgnoresRaces, record.UndefinedFlags = model.Flags()
+	if c.Format == report.SARIF {
+		if record.Findings, err = sarif.Locate(ctx, model.Model, p, result, options); err != nil {
+			return err
+		}
+	}
 	done.records = append(done.records, record)
 	done.warnings = append(done.warnings, result.Warnings...)
 	if c.stats {
@@ -216,7 +223,7 @@ func (done *checked) fail(err error, test string, models ...string) {
 		models = []string{""}
 	}
 	for _, model := range models {
-		done.records = append(done.records, &report.Record{File: done.name, Test: test, Model: model, Error: message})
+		done.records = append(done.records, &report.Record{File: done.name, Test: test, Model: model, Error: message, Findings: sarif.LocateError(err)})
 	}
 }
 
@@ -229,6 +236,9 @@ type checkOutput struct {
 }
 
 func (s *checkSettings) newOutput(a *app) *checkOutput {
+	if s.Format == report.SARIF {
+		return &checkOutput{app: a, printer: sarif.NewPrinter(a.stdout, Version()), assert: s.Assert}
+	}
 	return &checkOutput{app: a, printer: report.NewPrinter(a.stdout, s.Format, s.Job), assert: s.Assert}
 }
 

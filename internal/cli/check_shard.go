@@ -45,6 +45,9 @@ func mergeCheck(a *app, parts *shard.Gathering, flags *mergeFlags) error {
 	if err := json.Unmarshal(parts.Job.Settings, &settings); err != nil {
 		return err
 	}
+	if flags.format == report.SARIF && settings.Format != report.SARIF {
+		return usageError("SARIF says where each fault is, so it needs a run with --format sarif")
+	}
 	settings.Format = cmp.Or(flags.format, settings.Format)
 	if err := settings.validate(); err != nil {
 		return err

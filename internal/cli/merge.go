@@ -40,7 +40,7 @@ them, prints no result and exits with 3.`,
 	}
 	takesTests(cmd)
 	cmd.ValidArgsFunction = nil
-	registerFormat(cmd, &flags.format, report.Text, report.JSON, report.Herd)
+	registerFormat(cmd, &flags.format, report.Text, report.JSON, report.Herd, report.SARIF)
 	cmd.Flags().BoolVar(&flags.missing, "missing", false, "only print the parts that must run again, as sbatch --array takes them")
 	return cmd
 }

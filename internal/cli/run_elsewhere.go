@@ -141,7 +141,7 @@ func mergeRun(a *app, parts *shard.Gathering, flags *mergeFlags) error {
 	if err := json.Unmarshal(parts.Job.Settings, &c.format); err != nil {
 		return err
 	}
-	if c.format = cmp.Or(flags.format, c.format); c.format == report.Herd {
+	if c.format = cmp.Or(flags.format, c.format); c.format != report.Text && c.format != report.JSON {
 		return usageError("a run can be printed as text or json")
 	}
 	for _, item := range parts.Items() {

@@ -36,15 +36,9 @@ func (f *figure) layOut() *layout {
 		n.typeset(len(f.columns) > 3)
 	}
 	f.assignRows()
-	gutter := float64(minGutter)
-	for _, e := range f.edges {
-		if e.from.column != e.to.column {
-			gutter = max(gutter, e.labelSize().x+36)
-		}
-	}
 	for attempt := 0.0; ; attempt++ {
 		l := &layout{figure: f}
-		l.placeColumns(gutter + 24*attempt)
+		l.placeColumns(24 * attempt)
 		l.placeRows(rowGap + 6*attempt)
 		if crowded := l.route(); !crowded || attempt == maxAttempts {
 			return l
@@ -84,13 +78,13 @@ func (f *figure) assignRows() {
 	stack()
 }
 
-func (l *layout) placeColumns(gutter float64) {
+func (l *layout) placeColumns(slack float64) {
 	x := 0.0
 	for i, c := range l.columns {
 		if i > 0 {
 			last := l.columns[i-1]
 			borders := len(last.scopes) + len(c.scopes) - 2*sharedScopes(last, c)
-			x += gutter + float64(borders*scopePad+laneWidth*min(max(l.traffic(i)-3, 0), 8))
+			x += l.gutter(i) + slack + float64(borders*scopePad)
 		}
 		width := threadFont.width(c.heading())
 		for _, scope := range c.scopes {
@@ -110,14 +104,17 @@ func (l *layout) placeColumns(gutter float64) {
 	}
 }
 
-// traffic counts the edges that cross the gutter on the left of a column.
-func (l *layout) traffic(column int) (n int) {
+// gutter returns the room that the edges need on the left of a column.
+func (l *layout) gutter(column int) float64 {
+	width, crossing := float64(minGutter), 0
 	for _, e := range l.edges {
 		if (slices.Index(l.columns, e.from.column) < column) != (slices.Index(l.columns, e.to.column) < column) {
-			n++
+			if crossing++; !e.passesColumns(l.columns) {
+				width = max(width, e.labelSize().x+36)
+			}
 		}
 	}
-	return n
+	return width + float64(laneWidth*min(max(crossing-3, 0), 8))
 }
 
 func (c *column) heading() string { return threadFont.elide(c.title, maxLabel) }

@@ -7,9 +7,10 @@ type Format string
 
 // The formats.
 const (
-	Text Format = "text"
-	JSON Format = "json"
-	Herd Format = "herd"
+	Text  Format = "text"
+	JSON  Format = "json"
+	Herd  Format = "herd"
+	SARIF Format = "sarif" // package sarif prints it
 )
 
 // A Job is what a Printer knows before the first record comes, so that it can lay

@@ -75,7 +75,7 @@ func (r *Record) conditionSentence() string {
 	if c.Quantifier == program.Forall {
 		reason = pick(reached, "Another outcome is allowed", "No other outcome is allowed", "")
 	}
-	if (reached == outcome.Yes) == (c.Quantifier == program.Exists) {
+	if !r.BreaksCondition() {
 		return fmt.Sprintf("%s, so %s holds.", reason, c.Text)
 	}
 	return fmt.Sprintf("%s, so %s does not hold.", reason, c.Text)

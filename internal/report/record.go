@@ -28,6 +28,7 @@ type Record struct {
 	Satisfies []bool           // for each state, whether the condition's proposition is true
 	Addresses map[int64]string `json:",omitempty"` // the cells that values in the states point to
 	Seconds   float64
+	Findings  []Finding `json:",omitempty"` // only for SARIF
 
 	IgnoresRaces   bool     // the model has no notion of a race
 	UndefinedFlags []string `json:",omitempty"` // the model's flags that mean undefined behaviour
@@ -122,7 +123,7 @@ func LaunchOf(p *program.Program) *Launch {
 // Merge makes one record of those for all parts of one search.
 func Merge(parts []*Record) *Record {
 	whole := *parts[0]
-	whole.Addresses, whole.Seconds = nil, 0
+	whole.Addresses, whole.Seconds, whole.Findings = nil, 0, nil
 	var results []*outcome.Result
 	satisfies := map[string]bool{}
 	for _, part := range parts {
@@ -131,6 +132,7 @@ func Merge(parts []*Record) *Record {
 		}
 		results = append(results, &part.Result)
 		whole.Seconds += part.Seconds
+		whole.Findings = append(whole.Findings, part.Findings...)
 		for i, state := range part.Result.States {
 			satisfies[fmt.Sprint(state)] = part.Satisfies[i]
 		}
@@ -170,6 +172,12 @@ func (r *Record) Complete() bool { return r.Error == "" && r.Result.Incomplete =
 // Fails tells whether the program is known to break its condition, to race or to hang.
 func (r *Record) Fails() bool {
 	return r.Result.Holds == outcome.No || r.Result.Racy == outcome.Yes || r.Result.Terminates == outcome.No
+}
+
+// BreaksCondition tells whether the condition is known to be false, whatever the assertions do.
+func (r *Record) BreaksCondition() bool {
+	c, reached := r.Condition, r.Result.Reached
+	return c != nil && reached != outcome.Unknown && (reached == outcome.Yes) != (c.Quantifier == program.Exists)
 }
 
 // Value prints what a state has for a key: a number, or the cell that it points to.

@@ -128,8 +128,8 @@ func (s *server) checkUnder(ctx context.Context, q *question, p *program.Program
 
 func isFault(r *report.Record) bool {
 	result := &r.Result
-	claims := r.Condition != nil && r.Condition.Quantifier != program.Exists
-	return len(result.Flags) > 0 || result.AssertFails == outcome.Yes || result.Terminates == outcome.No || claims && result.Reached == outcome.Yes
+	return len(result.Flags) > 0 || result.AssertFails == outcome.Yes || result.Terminates == outcome.No ||
+		r.BreaksCondition() && r.Condition.Quantifier != program.Exists
 }
 
 func digest(states []outcome.State) string {

@@ -2,9 +2,14 @@ package main
 
 import (
 	"archive/zip"
+	"bufio"
 	"bytes"
 	"debug/elf"
+	"encoding/json"
+	"errors"
+	"io"
 	"io/fs"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -43,6 +48,44 @@ func use(t *testing.T, binary string) {
 	must(t, os.WriteFile(filepath.Join(dir, "test.litmus"), test, 0o600))
 	expect(t, dir, "has a data race under opencl-scoped", binary, "check", "test.litmus")
 	expect(t, dir, "acyclic", binary, "models", "rc11")
+	expect(t, dir, "the threads are in different work-groups", binary, "explain", "test.litmus")
+	expect(t, dir, ">race</text>", binary, "explain", "--format", "svg", "test.litmus")
+	serve(t, dir, binary, string(test))
+}
+
+// serve starts the server on a free port, and asks it for what the page would.
+func serve(t *testing.T, dir, binary, test string) {
+	t.Helper()
+	cmd := exec.Command(binary, "serve", "--addr", "127.0.0.1:0")
+	cmd.Dir = dir
+	stdout, err := cmd.StdoutPipe()
+	must(t, err)
+	must(t, cmd.Start())
+	defer func() {
+		must(t, cmd.Process.Signal(os.Interrupt))
+		must(t, cmd.Wait())
+	}()
+	first, err := bufio.NewReader(stdout).ReadString('\n')
+	must(t, err)
+	url := strings.TrimSpace(first[strings.LastIndexByte(first, ' '):])
+
+	has := func(text string, response *http.Response, err error) {
+		must(t, err)
+		body, err := io.ReadAll(response.Body)
+		if err = errors.Join(err, response.Body.Close()); err != nil || !bytes.Contains(body, []byte(text)) {
+			t.Errorf("%s: %v, want %q in:\n%.500s", response.Request.URL, err, text, body)
+		}
+	}
+	for path, text := range map[string]string{
+		"": "<title>Lakmus", "page.js": "cm-editor", "notices.txt": "@codemirror/view", "examples/scoped-race.litmus": "OPENCL",
+	} {
+		response, err := http.Get(url + path)
+		has(text, response, err)
+	}
+	question, err := json.Marshal(map[string]string{"test": test})
+	must(t, err)
+	response, err := http.Post(url+"api/check", "application/json", bytes.NewReader(question))
+	has("has a data race under opencl-scoped", response, err)
 }
 
 func TestInstallFromPackages(t *testing.T) {
