@@ -101,6 +101,13 @@ func TestUPCMistakes(t *testing.T) {
 	}
 }
 
+func TestUPCWarnsOfADroppedStrict(t *testing.T) {
+	p, err := parseUPC("{ strict shared int x; strict int y; } P0, P1 (shared int* x, strict int* y) {}")
+	if err != nil || len(p.Warnings) != 1 || p.Warnings[0].Span.Text() != "x" {
+		t.Errorf("got %v, %+v", err, p)
+	}
+}
+
 func FuzzUPC(f *testing.F) {
 	for text := range upcOperations {
 		f.Add(text)

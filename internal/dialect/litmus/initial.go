@@ -85,6 +85,7 @@ func (t *Test) state(index int, declared declaredType, at source.Span) {
 	if declared.space != 0 {
 		stated.Space, object.Space = true, declared.space
 	}
+	stated.Strict = stated.Strict || declared.strict
 	if declared.grain != "" {
 		object.Tags = []string{declared.grain}
 	}

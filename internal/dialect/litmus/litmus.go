@@ -45,7 +45,7 @@ type Test struct {
 
 // Stated tells what the initial state says of an object. The rest has a default,
 // which the dialect may change until it calls Finish.
-type Stated struct{ Type, Space, Value bool }
+type Stated struct{ Type, Space, Value, Strict bool }
 
 // Open reads a test's header: the dialect's word, the test's name, and any
 // quoted descriptions and KEY=VALUE lines.

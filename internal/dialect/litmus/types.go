@@ -10,6 +10,7 @@ import (
 type declaredType struct {
 	program.Type
 	atomic bool
+	strict bool
 	space  program.Space
 	grain  string // the tag of its kind of buffer, if any
 }
@@ -37,10 +38,12 @@ func (t *Test) readType() declaredType {
 // add applies one word of a type, and tells whether it is one.
 func (d *declaredType) add(word string) bool {
 	switch strings.Trim(word, "_") {
-	case "const", "volatile", "shared", "strict", "relaxed":
+	case "const", "volatile", "shared", "relaxed":
 		if word == "__shared__" {
 			d.space = program.Local
 		}
+	case "strict":
+		d.strict = true
 	case "upc_lock_t":
 		d.Bits, d.atomic = 32, true
 	case "Atomic":

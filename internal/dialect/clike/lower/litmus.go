@@ -103,7 +103,7 @@ func (t *Test) parameter(l *lowerer, d *syntax.Var) value {
 	for len(t.locations) <= index {
 		t.locations = append(t.locations, location{})
 	}
-	t.checkLock(index, d, typ.Elem)
+	t.checkUPC(index, d, typ.Elem)
 	t.describe(index, d, typ.Elem)
 	if l.thread.Host && t.program.Objects[index].Space == program.Local {
 		panic(fail(d, "a host thread has no local memory"))

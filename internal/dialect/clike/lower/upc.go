@@ -80,9 +80,14 @@ func upcAccess(at syntax.Node, name string, t *types.Type) operation {
 	return operation{at: at, name: "private " + name}
 }
 
-// checkLock refuses a parameter that disagrees with an earlier one on whether its location is a lock.
-func (t *Test) checkLock(index int, d *syntax.Var, elem *types.Type) {
+// checkUPC compares a parameter with what has been said of its location: that it is strict, or a lock.
+func (t *Test) checkUPC(index int, d *syntax.Var, elem *types.Type) {
 	object, at := t.program.Objects[index], &t.locations[index]
+	if t.lang.Dialect == program.UPC && t.test.Stated(index).Strict && !elem.Is(types.Strict) && !at.warned {
+		at.warned = true
+		t.program.Warnings = append(t.program.Warnings, fail(d, "accesses through %s are not strict, though the initial state calls it so", d.Name).
+			WithHint("the pointer decides: write strict %s* %s", elem, d.Name))
+	}
 	if at.first != nil && at.lock != isLock(elem) {
 		panic(fail(d, "%s is declared both as a lock and as data", d.Name).WithHint("it is first declared at line %d", object.Span.Line()))
 	}
