@@ -37,14 +37,15 @@ func obstaclesToRepeating(later *plan.Node) *plan.Node {
 
 	inherited := then(prefix, rf, period)
 	rewritten := then(base("loc"), writes("W"), period)
-	last := apply(plan.Difference, period, only(&plan.Node{Op: plan.Domain, Kind: plan.Set, X: later}))
+	last := apply(plan.Difference, period, only(domain(later)))
+	needed := only(domain(then(base("loc"), base(event.Heeded)))) // a counter that no loop looks at may grow
 	return union(
 		then(period, union(rf, later), prefix),
 		apply(plan.Intersection, later, period), // with a cycle, no write is last
 		then(period, barriers, prefix), then(prefix, barriers, period),
-		apply(plan.Difference, then(only(&plan.Node{Op: plan.Domain, Kind: plan.Set, X: inherited}), rewritten), later),
+		apply(plan.Difference, then(only(domain(inherited)), rewritten), later),
 		otherValue(then(inverse(inherited), later, prefix)),
-		otherValue(then(inverse(inherited), rewritten, last)),
+		otherValue(then(needed, inverse(inherited), rewritten, last)),
 	)
 }
 
@@ -97,6 +98,8 @@ func writes(set string) *plan.Node { return only(&plan.Node{Op: plan.Base, Kind:
 
 func only(set *plan.Node) *plan.Node { return apply(plan.Identity, set, nil) }
 
+func domain(r *plan.Node) *plan.Node { return &plan.Node{Op: plan.Domain, Kind: plan.Set, X: r} }
+
 func inverse(r *plan.Node) *plan.Node { return apply(plan.Inverse, r, nil) }
 
 func then(steps ...*plan.Node) *plan.Node { return fold(plan.Sequence, steps) }
@@ -145,9 +148,9 @@ func evaluate(x *search.Execution, n *plan.Node, known map[*plan.Node]relation.M
 		copy(m, a)
 		space.Close(m, x.Executed)
 	case plan.Domain:
-		domain := space.NewSet()
-		space.Domain(domain, a)
-		space.Identity(m, domain)
+		set := space.NewSet()
+		space.Domain(set, a)
+		space.Identity(m, set)
 	}
 	known[n] = m
 	return m

@@ -97,6 +97,9 @@ func (s *Subject) endsWhenBlurred(ctx context.Context) (bool, error) {
 			return blurry.neverRests(ctx)
 		}
 		changing := changingCells(cut)
+		if len(changing) == 0 { // a register changes, perhaps only to be stored afterwards
+			changing = unreadCells(blurry.Graph)
+		}
 		if len(changing) == 0 {
 			return false, nil
 		}
@@ -123,6 +126,16 @@ func changingCells(x *search.Execution) map[event.Cell]bool {
 			if x.Executed.Has(id) && e.Is(event.Write) && (!e.Update || x.Value(e.Stored) != x.Value(g.Loaded(id))) {
 				cells[g.CellOf(id)] = true
 			}
+		}
+	}
+	return cells
+}
+
+func unreadCells(g *event.Graph) map[event.Cell]bool {
+	cells := map[event.Cell]bool{}
+	for _, l := range g.Locations {
+		if len(l.Reads) == 0 {
+			cells[g.CellOf(l.Init)] = true
 		}
 	}
 	return cells

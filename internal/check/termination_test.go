@@ -33,7 +33,12 @@ func TestLoopsThatWrite(t *testing.T) {
 		{name: "it toggles a cell in vain", threads: []string{"while (!LOAD(x)) { STORE(y,1); STORE(y,0); }"}, want: never},
 		{name: "it toggles a cell until it is told", threads: []string{"while (!LOAD(x)) { STORE(y,1); STORE(y,0); }", "STORE(x,1);"}, want: ends},
 		{name: "it counts its tries in memory", threads: []string{"while (!LOAD(x)) ADD(y,1);", "STORE(x,1);"}, want: ends},
-		{name: "it counts its tries in vain, and no state recurs", threads: []string{"while (!LOAD(x)) ADD(y,1);"}, want: "[] incomplete"},
+		{name: "it counts its tries in vain", threads: []string{"while (!LOAD(x)) ADD(y,1);"}, want: never},
+		{name: "another thread waits for the count", threads: []string{"while (!LOAD(x)) ADD(y,1);", "while (LOAD(y) < 50) {} STORE(x,1);"}, want: "[] incomplete"},
+		{name: "it stores the count afterwards", threads: []string{"int n = 0; while (!LOAD(x)) n++; *d = n;", "STORE(x,1);"}, want: ends},
+		{name: "it never gets to store the count", threads: []string{"int n = 0; while (!LOAD(x)) n++; *d = n;"}, want: never},
+		{name: "an outer loop counts the same rounds", want: "[[0]] terminates=true",
+			threads: []string{"for (int i = 0; i < 2; i++) { while (SWAP(y,0)) STORE(x,0); STORE(y,1); }"}},
 		{name: "the count ends it beyond the bound", threads: []string{"while (ADD(y,1) < 50) {}"}, want: "[] incomplete"},
 		{name: "a spinning thread always looks at the wrong time", want: "[[1]] terminates=false incomplete",
 			threads: []string{"while (!LOAD(x)) { STORE(y,1); STORE(y,0); }", "while (!LOAD(y)) {} STORE(x,1);"}},
@@ -84,7 +89,7 @@ func waitingThread(dice *rand.Rand, barriers bool) string {
 		if barriers && dice.IntN(4) == 0 {
 			return "BAR;"
 		}
-		return pick("STORE(#,$);", "STORE(#,$);", "STORE(#,1); STORE(#,0);", "STORE(#,r);", "r = LOAD(#);", "r = 1 - r;", "atomic_fetch_xor(#,1);", "")
+		return pick("STORE(#,$);", "STORE(#,$);", "STORE(#,1); STORE(#,0);", "STORE(#,r);", "r = LOAD(#);", "r = 1 - r;", "atomic_fetch_xor(#,1);", "r = SWAP(#,r);", "")
 	}
 	statement := func() string {
 		switch dice.IntN(8) {

@@ -39,6 +39,7 @@ type Event struct {
 	Repeats term.ID
 
 	operands []operand // the unsequenced operands that it lies in, outermost first
+	ignored  bool      // with Options.Periods: the loop that it lies in has no use for what it reads
 }
 
 // Is tells whether e has any of some kinds.

@@ -22,7 +22,8 @@ type visit struct {
 
 // A periodFinder is the part of a walker that offers periods.
 type periodFinder struct {
-	endlessLoop source.Span // the outermost unbounded loop that we are in, if any
+	endlessLoop source.Span      // the outermost unbounded loop that we are in, if any
+	within      program.Liveness // of that loop, for a thread that never leaves it
 	visits      map[int][]visit
 	offeredAt   int // how many events there were at the last visit
 	// Paths exclude each other, so one term serves them all.
@@ -34,9 +35,31 @@ func (w *walker) enterLoop(top, end int) (periodic bool, leave func()) {
 	outer := w.endlessLoop
 	periodic = w.Periods && w.unbounded[loopKey{w.id, top}]
 	if periodic && outer.File == nil {
-		w.endlessLoop = w.loopSpan(&round{top: top, end: end})
+		w.endlessLoop, w.within, w.visits = w.loopSpan(&round{top: top, end: end}), w.livenessWithin(top, end), nil
 	}
 	return periodic, func() { w.endlessLoop = outer }
+}
+
+// livenessWithin leaves out what is only used after a loop, such as a count of its rounds.
+func (w *walker) livenessWithin(top, end int) program.Liveness {
+	code := slices.Clone(w.code[:end+1])
+	for pc, instr := range code {
+		if jump, ok := instr.(*program.Jump); ok && (jump.Target < top || jump.Target > end) {
+			code[pc] = &program.Jump{Cond: jump.Cond, Target: len(code)}
+		}
+	}
+	return (&program.Program{Threads: []*program.Thread{{Code: code}}}).Liveness(0)
+}
+
+// markIgnored notes whether the loop has no use for what the events from first on read.
+func (w *walker) markIgnored(first, pc int) {
+	if _, decides := w.code[pc].(*program.CompareExchange); decides || w.endlessLoop.File == nil {
+		return
+	}
+	ignored := !slices.ContainsFunc(program.Outputs(w.code[pc]), func(r program.Reg) bool { return slices.Contains(w.within.Before(pc+1), r) })
+	for e := first; e < len(w.Events); e++ {
+		w.Events[e].ignored = ignored
+	}
 }
 
 // beforeOperation offers a period at an operation, unless that gives no new way to
@@ -55,7 +78,7 @@ func (w *walker) offerPeriod(p *path, pc int) *path {
 	closes := term.False
 	for _, earlier := range w.visits[pc] {
 		same := earlier.begins
-		for _, reg := range w.carried(pc) {
+		for _, reg := range w.within.Before(pc) {
 			same = t.And(same, t.Equal(t.On(p.guard, earlier.registers[reg]), t.On(p.guard, p.registers[reg])))
 		}
 		closes = t.Or(closes, same)
@@ -89,10 +112,19 @@ func (w *walker) repeatRound(r *round, stopped term.ID) {
 	}
 }
 
-func (g *Graph) repeatedEvents() []Pair {
-	pairs := make([]Pair, len(g.Events))
-	for e := range g.Events {
-		pairs[e] = Pair{e, e, g.Events[e].Repeats}
+// The identities on the events of a lasso's period, and on those of its reads whose
+// values the loops use. No model can spell them.
+const (
+	Repeated = "(repeated)"
+	Heeded   = "(heeded)"
+)
+
+func (g *Graph) periodRelation(name string) Relation {
+	var pairs []Pair
+	for id, e := range g.Events {
+		if name == Repeated || e.Is(Read) && !e.ignored {
+			pairs = append(pairs, Pair{id, id, e.Repeats})
+		}
 	}
-	return pairs
+	return listed(func(*Graph) []Pair { return pairs })(g)
 }

@@ -20,9 +20,6 @@ const scopePrefix = "scope:"
 // Wasted names the identity on the reads of the failed rounds that threads stop in.
 const Wasted = "wasted"
 
-// Repeated names the identity on the events of a lasso's period. No model can spell it.
-const Repeated = "(repeated)"
-
 var relations = map[string]func(*Graph) Relation{
 	"id":  where(func(_ *Graph, a, b *Event) bool { return a == b }),
 	"si":  where(sameAccess),
@@ -78,8 +75,8 @@ func (g *Graph) buildRelation(name string) Relation {
 			return a.Thread == None && b.Thread != None && b.Is(Write) && a.Location == b.Location
 		})(g)
 	}
-	if name == Repeated {
-		return listed((*Graph).repeatedEvents)(g)
+	if name == Repeated || name == Heeded {
+		return g.periodRelation(name)
 	}
 	if level, ok := strings.CutPrefix(name, scopePrefix); ok {
 		instances := g.Program.NamedScopes[level]

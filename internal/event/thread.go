@@ -148,6 +148,7 @@ func (w *walker) step(p *path, pc int) *path {
 			w.cut(p, w.spent)
 			return nil
 		}
+		defer w.markIgnored(len(w.Events), pc)
 		return w.operate(p, in)
 	}
 	return p
