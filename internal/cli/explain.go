@@ -85,7 +85,9 @@ func (c *explainRun) run(ctx context.Context, a *app, args []string) error {
 		return c.explainFile(ctx, inputs[i], options)
 	}, func(all []explained) {
 		for _, done := range all {
-			c.print(a, done)
+			if err := guard(done.file, func() error { c.print(a, done); return nil }); err != nil {
+				a.fail(err)
+			}
 		}
 	})
 	c.printPictures(a)

@@ -216,14 +216,16 @@ func (q *inquiry) try(ctx context.Context, query search.Query) (x *search.Execut
 }
 
 func operational(ctx context.Context, m *machine.Machine, p *program.Program, opts Options) (*Explanation, error) {
-	asked := *p
+	asked, find := *p, m.Explain
 	switch {
 	case opts.Outcome != nil:
-		asked.Condition = &program.Condition{Prop: opts.Outcome}
+		asked.Condition, find = &program.Condition{Prop: opts.Outcome}, m.Reach
 	case opts.FaultsOnly:
 		asked.Condition = nil
+	case p.Condition == nil && !hasAssertion(p):
+		asked.Condition = &program.Condition{Prop: program.Const(1)}
 	}
-	run, err := m.Explain(ctx, &asked, opts.Options)
+	run, err := find(ctx, &asked, opts.Options)
 	if err != nil {
 		return nil, err
 	}
@@ -234,7 +236,9 @@ func operational(ctx context.Context, m *machine.Machine, p *program.Program, op
 	case run.Found:
 		e.Kind, e.Assertion = Witness, run.Goal == machine.Failure && run.Flag == ""
 	case run.Incomplete == "" && !opts.FaultsOnly:
-		e.Kind = Forbidden
+		e.Kind, e.Axioms = Forbidden, []string{}
+		e.Assertion = asked.Condition == nil && hasAssertion(p)
+		e.note("None of the machine's runs leads there.")
 	}
 	e.Headline = e.headline()
 	return e, nil

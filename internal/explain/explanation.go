@@ -65,8 +65,11 @@ type Race struct {
 	Order         string // the relation that would have ordered them; may be empty
 	Miss          *Miss  // nil if the model shows none
 	// Sequenced says that program order relates the two, and Linked that some path of
-	// program order, reads-from and barriers does.
+	// program order, barriers and reads of other locations does.
 	Sequenced, Linked bool
+	// Gap, if not nil, is an access by another thread of a racing thread's work-group
+	// that does lead to or from the other racing access.
+	Gap *Event
 	// Undefined says that the model gives a program with this race no meaning.
 	Undefined bool
 	FreeUnder []string // related models under which the program has no race
@@ -205,9 +208,11 @@ func isFromRead(back, on Edge) bool {
 		on.To.Location == on.From.Location && (on.Chosen || on.From.Thread == nil)
 }
 
+func (b *Breach) paths() []Edge { return slices.Concat(b.Path, slices.Concat(b.Beside...)) }
+
 // Events returns the events on the paths of a breach.
 func (b *Breach) Events() []*Event {
-	events := pathEvents(slices.Concat(b.Path, slices.Concat(b.Beside...)))
+	events := pathEvents(b.paths())
 	if b.Event != nil {
 		events = append(events, b.Event)
 	}
@@ -226,6 +231,9 @@ func (r *Reason) Events() []*Event {
 // Events returns the two accesses, and the events of the nearest miss.
 func (r *Race) Events() []*Event {
 	events := []*Event{r.First, r.Second}
+	if r.Gap != nil {
+		events = append(events, r.Gap)
+	}
 	if m := r.Miss; m != nil {
 		events = append(events, pathEvents(slices.Concat(m.Links, m.Path))...)
 		for _, c := range m.Changes {

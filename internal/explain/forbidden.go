@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/lakmus-project/lakmus/internal/cat/plan"
 	"github.com/lakmus-project/lakmus/internal/event"
@@ -13,9 +14,12 @@ import (
 )
 
 const (
-	maxReasons    = 4  // beyond one for each axiom
+	maxReasons    = 4  // unless more axioms need one each
 	maxCandidates = 24 // for each axiom, counting those that repeat a reason
 )
+
+// spareTime is some hundred times what a litmus test takes.
+const spareTime = 2 * time.Second
 
 // A refutation finds out why no consistent execution meets a query.
 type refutation struct {
@@ -26,14 +30,16 @@ type refutation struct {
 	// definitions are the axioms by which the model defines its orders, where every
 	// candidate can keep them.
 	definitions []*plan.Axiom
-	given       map[string]bool
+	// spare is the time left for searches that only make the reasons better or more.
+	spare time.Duration
+	given map[string]bool
 }
 
 // forbidden explains that the outcome, or else a failed assertion, is impossible.
 func (q *inquiry) forbidden(ctx context.Context) {
 	q.Kind, q.Axioms = Forbidden, []string{}
 	g := q.Graph
-	r := &refutation{inquiry: q, query: q.Finishing(g.Prop(q.sought())), given: map[string]bool{}}
+	r := &refutation{inquiry: q, query: q.Finishing(g.Prop(q.sought())), given: map[string]bool{}, spare: spareTime}
 	if q.Assertion = q.sought() == nil && hasAssertion(q.Program); q.Assertion {
 		r.query = q.Counting(g.Stopped(event.AssertFailed))
 	}
@@ -51,9 +57,7 @@ func (q *inquiry) forbidden(ctx context.Context) {
 		return
 	}
 	core, others := r.cores(ctx)
-	for _, axiom := range core {
-		r.findReasons(ctx, core, axiom)
-	}
+	r.findReasons(ctx, core)
 	q.Axioms = names(slices.Concat(core, others))
 	q.note("Every candidate execution that would show it breaks %s.", axiomList(names(core), "or"))
 	if also := q.Axioms[len(names(core)):]; len(also) > 0 {
@@ -101,7 +105,7 @@ func (e *Explanation) note(format string, args ...any) {
 
 func (q *inquiry) whyUnfinished(ctx context.Context) string {
 	if x, _ := q.try(ctx, q.Query(q.Graph.Completed()...)); x != nil {
-		return "No consistent execution passes the filter."
+		return "Its consistent executions all fail the filter."
 	}
 	if x, _ := q.try(ctx, q.Counting()); x != nil {
 		if stops := describe(q.Plan, x).Stops; stops != nil {
@@ -128,6 +132,17 @@ func (r *refutation) under(ctx context.Context, axioms ...[]*plan.Axiom) (*searc
 	// Symmetry looks at the model's nodes, which lack those of the axioms made here.
 	query.Techniques.NoSymmetry = query.Techniques.NoSymmetry || r.excluded != nil
 	return r.try(ctx, query)
+}
+
+// ifQuick is under, but gives up soon.
+func (r *refutation) ifQuick(ctx context.Context, axioms ...[]*plan.Axiom) (*search.Execution, bool) {
+	if r.spare <= 0 {
+		return nil, false
+	}
+	ctx, cancel := context.WithTimeout(ctx, spareTime/4)
+	defer cancel()
+	defer func(start time.Time) { r.spare -= time.Since(start) }(time.Now())
+	return r.under(ctx, axioms...)
 }
 
 func (r *refutation) rulesOut(ctx context.Context, axioms []*plan.Axiom) bool {
@@ -157,25 +172,30 @@ func (r *refutation) cores(ctx context.Context) (core, others []*plan.Axiom) {
 	return minimise(axioms, func(some []*plan.Axiom) bool { return r.rulesOut(ctx, some) }), nil
 }
 
-// findReasons goes through the candidates that break one axiom of a core and no other.
-func (r *refutation) findReasons(ctx context.Context, core []*plan.Axiom, broken *plan.Axiom) {
-	for tried := 0; ; tried++ {
-		x, sure := r.innocent(ctx, core, broken)
-		if x == nil || tried == maxCandidates || tried > 0 && len(r.Reasons) >= maxReasons {
-			r.MoreReasons = r.MoreReasons || x != nil || !sure
-			return
-		}
-		w := newWorld(r.Plan, x, describe(r.Plan, x))
-		reason := r.reasonIn(ctx, w, core)
-		r.excluded = append(r.excluded, exclusion(w, reason))
-		r.add(reason)
+// findReasons goes through the candidates that break one axiom of a core and no other,
+// axiom by axiom in turn. The reasons that involve the most communication come first.
+func (r *refutation) findReasons(ctx context.Context, core []*plan.Axiom) {
+	for round, open := 0, slices.Clone(core); len(open) > 0; round++ {
+		open = slices.DeleteFunc(open, func(broken *plan.Axiom) bool {
+			x, sure := r.innocent(ctx, core, broken, round == 0)
+			if x == nil || round == maxCandidates || round > 0 && len(r.Reasons) >= maxReasons {
+				r.MoreReasons = r.MoreReasons || x != nil || !sure
+				return true
+			}
+			w := newWorld(r.Plan, x, describe(r.Plan, x))
+			reason := r.reasonIn(ctx, w, core)
+			r.excluded = append(r.excluded, exclusion(w, reason))
+			r.add(reason)
+			return false
+		})
 	}
+	slices.SortStableFunc(r.Reasons, func(a, b *Reason) int { return len(crossings(b.paths())) - len(crossings(a.paths())) })
 }
 
 // add keeps a reason unless another says the same of the same lines. Those that stay
 // within a thread are all one, wherever they are.
 func (r *refutation) add(reason *Reason) {
-	paths := slices.Concat(reason.Path, slices.Concat(reason.Beside...))
+	paths := reason.paths()
 	parts := []string{reason.Axiom}
 	if crossings(paths) != nil {
 		parts = append(parts, stepKeys(paths)...)
@@ -196,18 +216,22 @@ func stepKeys(path []Edge) (keys []string) {
 
 // innocent finds a candidate that keeps the rest of a core and as many other axioms
 // as it can, so that what it breaks is the real reason.
-func (r *refutation) innocent(ctx context.Context, core []*plan.Axiom, broken *plan.Axiom) (*search.Execution, bool) {
+func (r *refutation) innocent(ctx context.Context, core []*plan.Axiom, broken *plan.Axiom, isFirst bool) (*search.Execution, bool) {
 	kept := slices.DeleteFunc(slices.Clone(core), func(a *plan.Axiom) bool { return a == broken })
-	x, sure := r.under(ctx, kept, r.excluded)
+	find := r.ifQuick
+	if isFirst {
+		find = r.under
+	}
+	x, sure := find(ctx, kept, r.excluded)
 	if x == nil {
 		return nil, sure
 	}
 	wishes := append(slices.DeleteFunc(slices.Clone(r.Plan.Axioms), func(a *plan.Axiom) bool { return slices.Contains(core, a) }), plausible()...)
-	if best, _ := r.under(ctx, kept, wishes, r.excluded); best != nil {
+	if best, _ := r.ifQuick(ctx, kept, wishes, r.excluded); best != nil {
 		return best, true
 	}
 	for _, wish := range wishes {
-		if better, _ := r.under(ctx, kept, []*plan.Axiom{wish}, r.excluded); better != nil {
+		if better, _ := r.ifQuick(ctx, kept, []*plan.Axiom{wish}, r.excluded); better != nil {
 			x, kept = better, append(kept, wish)
 		}
 	}
@@ -227,7 +251,7 @@ func (r *refutation) reasonIn(ctx context.Context, w *world, core []*plan.Axiom)
 	}
 	w.update()
 	reason := &Reason{Execution: w.shown, Breach: w.breach(w.firstFailure(rules))}
-	for _, e := range leaves(slices.Concat(reason.Path, slices.Concat(reason.Beside...))) {
+	for _, e := range leaves(reason.paths()) {
 		if e.Chosen && e.From.Thread != nil && !e.To.Final {
 			reason.Assumed = append(reason.Assumed, e)
 		}

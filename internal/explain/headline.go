@@ -14,8 +14,10 @@ func (e *Explanation) headline() string {
 	if e.Run != nil {
 		under = "on " + e.Model
 	}
-	if e.Kind == "" && e.Incomplete != "" {
-		return fmt.Sprintf("Nothing was found to show for %s %s.", e.Program.Name, under)
+	if e.Kind == "" && e.Incomplete != "" && e.Asked != nil {
+		return fmt.Sprintf("As far as %s was searched %s, it has no execution with that outcome.", e.Program.Name, under)
+	} else if e.Kind == "" && e.Incomplete != "" {
+		return fmt.Sprintf("As far as %s was searched %s, there is no execution to show.", e.Program.Name, under)
 	}
 	return fmt.Sprintf("%s %s %s.", e.Program.Name, e.claim(), under)
 }
@@ -54,6 +56,8 @@ func (e *Explanation) claim() string {
 		return "cannot end with " + propText(p, e.Asked)
 	case e.Asked != nil:
 		return "cannot end with that outcome"
+	case p.Condition == nil && p.Filter != nil:
+		return "has no execution that passes its filter"
 	case p.Condition == nil || p.Condition.Prop.Op == program.OpConst:
 		return "has no such execution"
 	case p.Condition.Quantifier == program.Forall:

@@ -19,7 +19,7 @@ func exclusion(w *world, reason *Reason) *plan.Axiom {
 	needPair := func(of *plan.Node, a, b *Event) {
 		need(binary(plan.Intersection, of, &plan.Node{Op: plan.Product, Kind: plan.Relation, X: only(a.id), Y: only(b.id)}))
 	}
-	paths := slices.Concat(reason.Path, slices.Concat(reason.Beside...))
+	paths := reason.paths()
 	for _, f := range reason.Forced {
 		paths = slices.Concat(paths, f.Otherwise.Path, slices.Concat(f.Otherwise.Beside...))
 	}

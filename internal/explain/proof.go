@@ -29,13 +29,14 @@ const (
 // A prover finds cheapest proofs. It is good until the world's orders change.
 type prover struct {
 	*world
+	choice   int // the cost of an edge of a chosen order
 	known    map[*term]map[[2]int]*proof
 	searched map[*term]map[int]bool // the events that a closure has been followed from
 	solved   map[*term]bool         // by the first term of a recursive group
 }
 
 func (w *world) prover() *prover {
-	return &prover{w, map[*term]map[[2]int]*proof{}, map[*term]map[int]bool{}, map[*term]bool{}}
+	return &prover{w, chosenEdge, map[*term]map[[2]int]*proof{}, map[*term]map[int]bool{}, map[*term]bool{}}
 }
 
 // prove returns nil for a pair that a term lacks, or, while a recursion is being
@@ -88,7 +89,7 @@ func (p *prover) derive(c claim) *proof {
 	var best *proof
 	switch {
 	case t.isOpaque():
-		return &proof{claim: c, cost: edgeCost(c)}
+		return &proof{claim: c, cost: p.edgeCost(c)}
 	case t.Op == plan.Intersection:
 		path, _ := t.route()
 		return join(c, p.prove(path, a, b))
@@ -111,12 +112,12 @@ func (p *prover) derive(c claim) *proof {
 	return best
 }
 
-func edgeCost(c claim) int {
+func (p *prover) edgeCost(c claim) int {
 	switch {
 	case c.a == c.b:
 		return 0
 	case c.term.Op == plan.Chosen:
-		return chosenEdge
+		return p.choice
 	case c.term.nature == condition:
 		return otherEdge
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/lakmus-project/lakmus/internal/check"
 	"github.com/lakmus-project/lakmus/internal/outcome"
 	"github.com/lakmus-project/lakmus/internal/program"
+	"github.com/lakmus-project/lakmus/internal/relation"
 	"github.com/lakmus-project/lakmus/internal/search"
 )
 
@@ -77,7 +78,7 @@ func (q *inquiry) race(ctx context.Context, first *world, flag *plan.Flag) {
 			if q.Plan.Interpret == nil {
 				q.nearestMiss(ctx, w, flag, pair, race)
 			}
-			if q.Race == nil || race.Miss != nil {
+			if q.Race == nil || race.Miss != nil || race.Gap != nil && q.Race.Gap == nil {
 				q.Race, q.Execution = race, w.shown
 			}
 			if race.Miss != nil {
@@ -98,11 +99,44 @@ func (q *inquiry) race(ctx context.Context, first *world, flag *plan.Flag) {
 }
 
 func (w *world) newRace(a, b int) *Race {
-	related := func(n *plan.Node) bool {
-		pairs := w.instances(n)[0].lo
-		return w.Has(pairs, a, b) || w.Has(pairs, b, a)
+	race := &Race{First: w.shown.byID[a], Second: w.shown.byID[b]}
+	po, links := w.found.Relation("po"), w.found.Relation("syncbar")
+	relation.Union(links, links, po)
+	for _, e := range w.shown.Events {
+		if e.Source != nil && e.Location != race.First.Location {
+			w.Add(links, e.Source.id, e.id)
+		}
 	}
-	return &Race{First: w.shown.byID[a], Second: w.shown.byID[b], Sequenced: related(base("po", plan.Relation)), Linked: related(linked())}
+	w.Close(links, w.found.Executed)
+	race.Sequenced, race.Linked = w.Has(po, a, b) || w.Has(po, b, a), w.Has(links, a, b) || w.Has(links, b, a)
+	if !race.Linked && !race.findGap(w, links) {
+		race.First, race.Second = race.Second, race.First
+		if !race.findGap(w, links) {
+			race.First, race.Second = race.Second, race.First
+		}
+	}
+	return race
+}
+
+// findGap looks for a signal from the first access's work-group to the second's, which
+// lacks only a way from the first access to its write, or from its read to the second.
+func (r *Race) findGap(w *world, links relation.Matrix) bool {
+	together := func(x, y *Event) bool {
+		return x.Thread != nil && y.Thread != nil && x.Thread.Place.Shares(y.Thread.Place, program.WorkGroup)
+	}
+	for _, read := range w.shown.Events {
+		write := read.Source
+		if write == nil || !together(write, r.First) || !together(read, r.Second) || together(write, read) || write.Order == program.Plain {
+			continue
+		}
+		sent, received := w.Has(links, r.First.id, write.id), w.Has(links, read.id, r.Second.id)
+		if received && write.Thread != r.First.Thread {
+			r.Gap = write
+		} else if sent && read.Thread != r.Second.Thread {
+			r.Gap = read
+		}
+	}
+	return r.Gap != nil
 }
 
 // tellingRaces returns queries for the races that their author most likely has in
@@ -174,6 +208,7 @@ func (q *inquiry) nearestMiss(ctx context.Context, w *world, flag *plan.Flag, pa
 		race.Miss.Links = links
 	}
 	if m := race.Miss; m != nil {
+		race.Gap = nil
 		if path := slices.Concat(m.Links, m.Path); path != nil && path[0].From == race.Second {
 			race.First, race.Second = race.Second, race.First
 		}
@@ -237,13 +272,14 @@ func (q *inquiry) raceFreedom(ctx context.Context) {
 	}
 	w := newWorld(q.Plan, x, describe(q.Plan, x))
 	p := w.prover()
+	p.choice = 4 * plainEdge // what the programmer meant is seldom an order that could be otherwise
 	var longest *proof
 	for _, c := range w.conflicts() {
 		for _, flag := range races {
 			for _, t := range w.instances(flag.Of) {
 				for _, obstacle := range w.obstacles(claim{t, c.a, c.b}) {
 					if order := ordering(obstacle.term); order != nil {
-						if found := p.prove(order, c.a, c.b); found != nil && (longest == nil || found.cost > longest.cost) {
+						if found := p.prove(order, c.a, c.b); found != nil && (longest == nil || len(Flatten(w.path(found))) > len(Flatten(w.path(longest)))) {
 							longest = found
 						}
 					}

@@ -208,7 +208,7 @@ func (r *replay) breach(b *Breach, m *match) error {
 			return errors.New("a cycle does not close")
 		}
 	}
-	edges := slices.Concat(b.Path, slices.Concat(b.Beside...))
+	edges := b.paths()
 	if len(m.runs) == 0 {
 		return nil
 	}

@@ -263,7 +263,7 @@ func (p *page) raceFreedom(e *Explanation) {
 	case e.Ordered != nil && !slices.ContainsFunc(e.Reasons, func(r *Reason) bool { return r.shows(*e.Ordered) }):
 		p.say("It has no data race. Here, for one, is how %s orders two accesses to %s:", e.Ordered.Relation, e.Ordered.From.Location)
 		p.opened(*e.Ordered)
-		if scopes := scopesOn(*e.Ordered); len(scopes) > 1 {
+		if scopes := scopesOn(*e.Ordered); len(scopes) > 1 && !e.Program.Kernel {
 			p.say("The chain synchronises at %s scope, and %s joins its links all the same.", list(scopes, "and at"), e.Ordered.Relation)
 		}
 	case e.RaceFree:
@@ -273,7 +273,7 @@ func (p *page) raceFreedom(e *Explanation) {
 
 // shows tells whether a reason has all the steps of an edge, as part of the same relation.
 func (r *Reason) shows(edge Edge) bool {
-	paths := slices.Concat(r.Path, slices.Concat(r.Beside...))
+	paths := r.paths()
 	shown := stepKeys(paths)
 	return slices.ContainsFunc(Flatten(paths), func(s Step) bool { return slices.Contains(s.Within, edge.Relation) }) &&
 		!slices.ContainsFunc(stepKeys([]Edge{edge}), func(key string) bool { return !slices.Contains(shown, key) })

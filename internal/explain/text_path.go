@@ -12,7 +12,9 @@ func (p *page) path(path []Edge) { p.steps(Flatten(path), nil) }
 func (p *page) opened(edge Edge, valueless ...*Event) {
 	steps := Flatten([]Edge{edge})
 	for i, step := range steps {
-		steps[i].Within = step.Within[min(1, len(step.Within)):]
+		if steps[i].Within = step.Within[min(1, len(step.Within)):]; step.Relation == "po" {
+			steps[i].Within = nil
+		}
 	}
 	p.steps(steps, valueless)
 }

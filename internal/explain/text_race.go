@@ -82,8 +82,14 @@ func (r *Race) unordered(prog *program.Program) string {
 		return text + ", for which program order is not enough."
 	case a.Thread == b.Thread:
 		return text + ": they are in one thread, but program order does not relate them."
+	case r.Gap != nil && r.Gap.Thread.Place.Shares(a.Thread.Place, program.WorkGroup):
+		return fmt.Sprintf("%s. %s signals by its write to %s at %s, and that leads on to the second access. But the first is by %s, and no barrier leads from it to that write.",
+			text, capitalise(threadName(r.Gap.Thread)), r.Gap.Location, lineOf(r.Gap.At()), threadName(a.Thread))
+	case r.Gap != nil:
+		return fmt.Sprintf("%s. The first access leads to the read of %s by %s at %s. But the second is by %s, and no barrier leads from that read to it.",
+			text, r.Gap.Location, threadName(r.Gap.Thread), lineOf(r.Gap.At()), threadName(b.Thread))
 	case !r.Linked:
-		text += ": no barrier, and no value that one thread reads from another, leads from one to the other"
+		text += ": no barrier, and no signal through another location, leads from one to the other"
 	}
 	if min(a.Order, b.Order) == program.Plain && a.Order != b.Order && prog.Dialect != program.UPC {
 		text += ". Only one of them is atomic"
@@ -128,10 +134,13 @@ func (p *page) links(r *Race) {
 }
 
 // crossings returns the steps of a path that go from one thread to another.
-func crossings(path []Edge) []Step {
-	return slices.DeleteFunc(Flatten(path), func(s Step) bool {
-		return s.From.Thread == s.To.Thread || s.From.Thread == nil || s.To.Thread == nil
-	})
+func crossings(path []Edge) (steps []Step) {
+	for _, s := range Flatten(path) {
+		if s.From.Thread != s.To.Thread && s.From.Thread != nil && s.To.Thread != nil {
+			steps = append(steps, s)
+		}
+	}
+	return steps
 }
 
 // scopesOn returns the scopes at which an edge goes from thread to thread.

@@ -83,7 +83,7 @@ func (p *page) otherForced() {
 // follows returns the one edge that a pair has to agree with, if that is all its reason.
 func (f *Forced) follows() (Edge, bool) {
 	b := &f.Otherwise
-	steps := slices.DeleteFunc(Flatten(slices.Concat(b.Path, slices.Concat(b.Beside...))), func(s Step) bool {
+	steps := slices.DeleteFunc(Flatten(b.paths()), func(s Step) bool {
 		return s.order == f.order && (s.From == f.To && s.To == f.From || s.Inverse && s.From == f.From && s.To == f.To)
 	})
 	if len(steps) != 1 || steps[0].From != f.From || steps[0].To != f.To || steps[0].Inverse {

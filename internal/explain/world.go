@@ -67,7 +67,7 @@ type order struct {
 func newWorld(model *plan.Plan, found *search.Execution, shown *Execution) *world {
 	w := &world{
 		Space: found.Graph.Space, found: found, shown: shown,
-		classes: circuit.NewClasses(model, found.Graph), terms: map[instance]*term{},
+		classes: circuit.NewClasses(model, found.Graph), terms: make(map[instance]*term, len(model.Nodes)),
 	}
 	for _, n := range model.Nodes {
 		if n.Op == plan.Chosen {

@@ -14,7 +14,7 @@ import (
 // A Goal is what a run leads to.
 type Goal uint8
 
-// The goals, in the order in which Explain looks for them.
+// The goals, the gravest last.
 const (
 	noGoal  Goal = iota
 	Outcome      // a final state that satisfies the condition's Sought

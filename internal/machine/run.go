@@ -62,21 +62,33 @@ func (r *Run) Lines() []int {
 	return slices.DeleteFunc(slices.Compact(lines), func(line int) bool { return line == 0 })
 }
 
-// Explain returns a shortest run to the first Goal that p has on m. It looks for
+// Explain returns a shortest run to the gravest Goal that p has on m. It looks for
 // Stuck only with opts.Termination.
 func (m *Machine) Explain(ctx context.Context, p *program.Program, opts outcome.Options) (*Run, error) {
+	if opts.Termination {
+		return m.runTo(ctx, p, opts, noGoal, Stuck, Failure, Outcome)
+	}
+	return m.runTo(ctx, p, opts, noGoal, Failure, Outcome)
+}
+
+// Reach returns a shortest run to an Outcome, whatever else can happen.
+func (m *Machine) Reach(ctx context.Context, p *program.Program, opts outcome.Options) (*Run, error) {
+	return m.runTo(ctx, p, opts, Outcome, Outcome)
+}
+
+func (m *Machine) runTo(ctx context.Context, p *program.Program, opts outcome.Options, until Goal, goals ...Goal) (*Run, error) {
 	if err := m.refuse(p); err != nil {
 		return nil, err
 	}
 	opts.Verdict = true
-	s := m.explore(ctx, p, opts, Outcome)
+	s := m.explore(ctx, p, opts, until)
 	run := &Run{Machine: m.name, Program: p}
-	i := slices.IndexFunc(s.first[:], func(seen *sighting) bool { return seen != nil })
-	if i < 0 || Goal(i) == Stuck && !opts.Termination {
+	i := slices.IndexFunc(goals, func(goal Goal) bool { return s.first[goal] != nil })
+	if i < 0 {
 		run.Incomplete = s.incomplete
 		return run, nil
 	}
-	run.Found, run.Goal = true, Goal(i)
+	run.Found, run.Goal = true, goals[i]
 
 	// The reduction adds steps that the goal does not need, and hides cache lines.
 	plain := *m
