@@ -159,7 +159,7 @@ func (a *analysis) solveCycle(component []int) {
 	}
 	seeds := slices.DeleteFunc(slices.Clone(a.values.seeds), func(seed int64) bool { return !a.mayReturn(c, seed) })
 	for range c.reads {
-		a.computeAll(c.others, a.domainOf)
+		a.computeAll(c.others)
 		grew := false
 		for _, read := range c.reads {
 			old, d := a.domains[read], a.compute(read, a.domainOf)
@@ -172,12 +172,18 @@ func (a *analysis) solveCycle(component []int) {
 			break
 		}
 	}
-	a.computeAll(c.others, a.domainOf)
+	a.computeAll(c.others)
+	// A read that has literals needs them of each of its sources.
+	if slices.ContainsFunc(component, func(v int) bool { return a.domains[v].wide }) {
+		for _, v := range component {
+			a.domains[v] = domain{wide: true}
+		}
+	}
 }
 
-func (a *analysis) computeAll(vertices []int, of func(int) domain) {
+func (a *analysis) computeAll(vertices []int) {
 	for _, v := range vertices {
-		a.domains[v] = a.compute(v, of)
+		a.domains[v] = a.compute(v, a.domainOf)
 	}
 }
 

@@ -57,10 +57,7 @@ func (p *problem) orderOf(orbit []int) *order {
 			_, has := twin.before[pairOf(orbit[0], orbit[1])]
 			return twin != o && twin.Order == o.Order && has
 		}
-		lacks := func(a int) bool {
-			return slices.ContainsFunc(orbit, func(b int) bool { return a != b && !p.space.Has(o.pairs.Must, a, b) })
-		}
-		if !o.Partial && !slices.ContainsFunc(orbit, lacks) && !slices.ContainsFunc(p.orders, shares) {
+		if p.isTotalOn(o, orbit) && !slices.ContainsFunc(p.orders, shares) {
 			return o
 		}
 	}

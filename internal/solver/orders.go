@@ -1,6 +1,8 @@
 package solver
 
 import (
+	"slices"
+
 	"github.com/lakmus-project/lakmus/internal/circuit"
 	"github.com/lakmus-project/lakmus/internal/relation"
 	"github.com/lakmus-project/lakmus/internal/sat"
@@ -51,6 +53,13 @@ func (p *problem) encodeOrders() error {
 		}
 	}
 	return nil
+}
+
+// isTotalOn tells whether an order has to order all that are executed of some events.
+func (p *problem) isTotalOn(o *order, events []int) bool {
+	return !o.Partial && !slices.ContainsFunc(events, func(a int) bool {
+		return slices.ContainsFunc(events, func(b int) bool { return a != b && !p.space.Has(o.pairs.Must, a, b) })
+	})
 }
 
 // omits returns a clause that is true where an order need not decide a pair.

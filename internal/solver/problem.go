@@ -68,7 +68,7 @@ func (p *problem) encode(states bool) error {
 			p.state = append(p.state, p.graph.Observed[i])
 		}
 	}
-	for _, step := range []func() error{p.encodeProgram, p.bindModel, p.encodeOrders, p.encodeGoals, p.breakSymmetry, p.encodeCounters} {
+	for _, step := range []func() error{p.encodeProgram, p.bindModel, p.encodeOrders, p.encodeGoals, p.breakSymmetry, p.encodeChains} {
 		if err := p.halted(); err != nil || p.Refuted() {
 			return err
 		}

@@ -27,7 +27,7 @@ type Techniques struct {
 	NoGeneralising bool // learn only the steps of the failure at hand
 	NoTriangles    bool // learn that an order is transitive from its cycles alone
 	NoLeaders      bool // let interchangeable threads come in any order
-	NoCounters     bool // derive nothing from chains of read-modify-writes
+	NoChains       bool // derive nothing from chains of read-modify-writes
 }
 
 // ErrDeclined is wrapped by the error for a query that the solver cannot answer as the search would.

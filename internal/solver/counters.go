@@ -1,3 +1,0 @@
-package solver
-
-func (p *problem) encodeCounters() error { return nil }
