@@ -15,7 +15,12 @@ import (
 
 // runPart does one part of a check, and prints a shard's file. --assert is left to merge.
 func (c *checkRun) runPart(ctx context.Context, a *app, inputs []input) error {
-	out, err := a.startPart("check", c.part, c.checkSettings,
+	return c.writePart(ctx, a, inputs, "check", c.checkSettings)
+}
+
+// writePart stores the records of this part's files, for a command's merge to make what it will of.
+func (c *checkRun) writePart(ctx context.Context, a *app, inputs []input, command string, settings any) error {
+	out, err := a.startPart(command, c.part, settings,
 		append(c.workbench.fingerprint(inputs), fmt.Sprint(c.search.unroll, c.split))...)
 	if err != nil {
 		return err

@@ -29,6 +29,8 @@ func (a *app) commands() []*cobra.Command {
 		checkCommand(a),
 		explainCommand(a),
 		fixCommand(a),
+		compareCommand(a),
+		generateCommand(a),
 		runCommand(a),
 		serveCommand(a),
 		modelsCommand(a),

@@ -13,8 +13,11 @@ import (
 // mergerOf returns what prints the result of a command from all of its parts.
 func mergerOf(command string) func(*app, *shard.Gathering, *mergeFlags) error {
 	return map[string]func(*app, *shard.Gathering, *mergeFlags) error{
-		"check": mergeCheck,
-		"run":   mergeRun,
+		"check":        mergeCheck,
+		"run":          mergeRun,
+		"compare":      mergeCompare,
+		compareOnFiles: mergeCompareFiles,
+		"generate":     mergeGenerate,
 	}[command]
 }
 

@@ -66,7 +66,11 @@ type progress struct {
 	done  atomic.Int64
 	steps *atomic.Uint64 // for outcome.Options; nil if nobody is watching
 	stop  func()         // erases the line
+	doing atomic.Pointer[string]
 }
+
+// label says what is being done, where there is just one thing to do.
+func (p *progress) label(doing string) { p.doing.Store(&doing) }
 
 // startProgress begins work on a number of things, such as "files". With a total
 // of 0 it shows how many are done, and with 1 only the steps and the time.
@@ -100,7 +104,9 @@ func (a *app) startProgress(total int, things string) *progress {
 
 func (p *progress) line(total int, things string, elapsed time.Duration) string {
 	done, line := int(p.done.Load()), "searching"
-	switch {
+	switch doing := p.doing.Load(); {
+	case doing != nil:
+		line = *doing
 	case total == 0:
 		line = fmt.Sprint(done, " ", things)
 	case total > 1:

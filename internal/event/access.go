@@ -115,6 +115,9 @@ var (
 	}
 )
 
+// HalfOrders returns the orders of the read and the write that an update splits into.
+func HalfOrders(o program.Order) (read, write program.Order) { return readHalf[o], writeHalf[o] }
+
 // readModifyWrite returns the event that writes.
 func (w *walker) readModifyWrite(p *path, t target, e Event) int {
 	e.Update = true

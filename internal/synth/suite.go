@@ -1,0 +1,59 @@
+package synth
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/lakmus-project/lakmus/internal/cat/plan"
+	"github.com/lakmus-project/lakmus/internal/check"
+	"github.com/lakmus-project/lakmus/internal/outcome"
+	"github.com/lakmus-project/lakmus/internal/synth/encode"
+	"github.com/lakmus-project/lakmus/internal/synth/sketch"
+)
+
+// Suite finds every minimal test that has a defined behaviour under a model, and
+// asks for an outcome that the model forbids.
+func Suite(ctx context.Context, m check.Model, opts Options) (*Result, error) {
+	opts.All, opts.Space.Outcomes = true, true
+	f := &forbidden{model: m, space: opts.Space}
+	if denies := encoded(m, opts.Space.Dialect, func(flag *plan.Flag) bool { return flag.Undefined }); denies != nil {
+		f.asked = []encode.Question{{Space: opts.Space, Denies: denies}}
+	}
+	return run(ctx, f, opts)
+}
+
+type forbidden struct {
+	model check.Model
+	space sketch.Space
+	asked []encode.Question
+}
+
+func (f *forbidden) questions() []encode.Question { return f.asked }
+
+func (f *forbidden) holds(ctx context.Context, t *sketch.Test) (bool, error) {
+	p, err := parse("", probe(f.space, t))
+	if err != nil {
+		return false, err
+	}
+	r, err := checkWhole(ctx, f.model, p, outcome.Options{Verdict: true})
+	return r != nil && r.Reached == outcome.No && !r.Undefined, err
+}
+
+func (f *forbidden) describe(ctx context.Context, t *sketch.Test) (*Finding, error) {
+	if holds, err := f.holds(ctx, t); !holds {
+		return nil, err
+	}
+	return &Finding{Test: t, Question: t.Outcome(), Comment: fmt.Sprintf("%s forbids this outcome.", f.model.Name())}, nil
+}
+
+// Files prints findings. Each is named by its accesses and a number, which a search for larger tests keeps.
+func Files(space sketch.Space, findings []*Finding) []sketch.File {
+	files, alike := make([]sketch.File, len(findings)), map[string]int{}
+	for i, f := range findings {
+		outline := f.Test.Outline()
+		alike[outline]++
+		name := fmt.Sprintf("%s-%d", outline, alike[outline])
+		files[i] = sketch.File{Name: name, Source: space.Print(f.Test, sketch.Caption{Name: name, Comment: f.Comment, Question: f.Question})}
+	}
+	return files
+}
