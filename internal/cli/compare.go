@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"fmt"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -104,7 +103,7 @@ func (s *synthesisSettings) showDifferences(a *app, r *synth.Result) (err error)
 	case s.All:
 		paths, err = saveTests(s.Output, files)
 	default:
-		paths[0], err = s.Output, os.WriteFile(s.Output, []byte(files[0].Source), 0o666)
+		paths[0], err = s.Output, replaceFile(s.Output, []byte(files[0].Source))
 	}
 	if err != nil { // the search may have taken days, so its result is still printed
 		a.fail(err)

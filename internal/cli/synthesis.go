@@ -89,7 +89,7 @@ func (f *spaceFlags) space(ctx context.Context, outcomes bool, leftOut sketch.Fe
 	case f.events > sketch.MaxEvents:
 		return s, usageError("--events %d: the most that can be searched is %d", f.events, sketch.MaxEvents)
 	case outcomes && s.IsTraces():
-		return s, usageError("a %s trace has no condition to ask for an outcome with", s.Dialect).WithHint("write C tests, where seq_cst is strict")
+		return s, errNoCondition
 	case f.with&f.without != 0:
 		return s, usageError("--with and --without both name %s", f.with&f.without)
 	case f.with&^s.Possible() != 0:

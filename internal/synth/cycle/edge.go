@@ -1,6 +1,6 @@
 // Package cycle makes a test from a cycle of edges in the notation of diy7, the
-// generator of Alglave, Maranget, Sarkar and Sewell ("Fences in Weak Memory Models",
-// CAV 2010). Each edge joins two accesses, and the test asks for the outcome that closes the cycle.
+// generator of herdtools7. Each edge joins two accesses, and the test asks for the
+// outcome that closes the cycle.
 package cycle
 
 import (
