@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -20,12 +21,13 @@ import (
 const formatDiff report.Format = "diff"
 
 type fixRun struct {
-	workbench         workbench
-	search            searchFlags
-	format            report.Format
-	weaken, racesOnly bool
-	output            string
-	inPlace           bool
+	workbench workbench
+	search    searchFlags
+	format    report.Format
+	weaken    bool
+	only      repair.Goal
+	output    string
+	inPlace   bool
 }
 
 func fixCommand(a *app) *cobra.Command {
@@ -49,13 +51,21 @@ repair, it says why and exits with 1.`,
 	flags := cmd.Flags()
 	f.workbench.registerModels(cmd, "repair under this `MODEL`: a built-in name or a .cat file")
 	flags.BoolVar(&f.weaken, "weaken", false, "find the narrowest scopes and weakest orders that keep a correct program correct")
-	flags.BoolVar(&f.racesOnly, "races-only", false, "aim at no race, whatever the condition and the assertions say")
+	flags.Var(value{"string", f.setGoal}, "only", "aim at one `GOAL` alone: races, or outcome for the condition and the assertions")
+	complete(cmd, "only", func() []string { return []string{string(repair.Races), string(repair.Outcome)} })
 	flags.StringVarP(&f.output, "output", "o", "", "write the new program to `FILE`, or with - to standard output")
 	flags.BoolVar(&f.inPlace, "in-place", false, "overwrite the input, and the headers that need it")
 	registerFormat(cmd, &f.format, formatDiff, report.JSON)
 	f.search.register(cmd)
 	f.workbench.registerLaunch(cmd)
 	return cmd
+}
+
+func (f *fixRun) setGoal(name string) error {
+	if f.only = repair.Goal(name); f.only != repair.Races && f.only != repair.Outcome {
+		return errors.New("the goals are races and outcome")
+	}
+	return nil
 }
 
 // fixed is all that came of one file.
@@ -118,7 +128,7 @@ func (f *fixRun) fixFile(ctx context.Context, in input, progress *progress, done
 	ctx, cancel := f.search.limit(ctx)
 	defer cancel()
 	done.result, err = repair.Fix(ctx, file, repair.Options{
-		Model: model, Weaken: f.weaken, RacesOnly: f.racesOnly, Unroll: f.search.unroll, Steps: progress.steps,
+		Model: model, Weaken: f.weaken, Only: f.only, Unroll: f.search.unroll, Steps: progress.steps,
 		Launch: f.workbench.options, ReadHeaders: true, EditHeaders: f.output == "",
 	})
 	if err != nil || !done.result.Fixed {

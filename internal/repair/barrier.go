@@ -108,9 +108,12 @@ func (q *quest) withBarrierRounds(ctx context.Context, domain box) (best candida
 
 // barrierRounds returns lists of sites, at most one of each thread of a work-group, the shortest first.
 func (q *quest) barrierRounds() (all [][]int) {
-	threads := q.original.Threads
+	threads, group := q.original.Threads, program.WorkGroup
+	if q.original.Dialect == program.UPC {
+		group = program.System
+	}
 	for leader := range threads {
-		together := func(t *program.Thread) bool { return t.Place.Shares(threads[leader].Place, program.WorkGroup) }
+		together := func(t *program.Thread) bool { return t.Place.Shares(threads[leader].Place, group) }
 		if slices.IndexFunc(threads, together) < leader {
 			continue
 		}

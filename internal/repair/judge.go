@@ -101,6 +101,8 @@ func (s symptom) isWait() bool { return s == hang || s == divergence }
 
 func (s symptom) isRace() bool { return outcome.IsRace(string(s)) }
 
+func (s symptom) isOutcome() bool { return s == failedAssertion || s == badOutcome }
+
 // A target tells which symptoms a correct program must not have.
 type target func(symptom) bool
 

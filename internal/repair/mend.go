@@ -38,7 +38,8 @@ func (m *mender) run(ctx context.Context) error {
 	wrong, diverges := slices.ContainsFunc(m.before, m.isGoal), slices.Contains(m.before, divergence)
 	switch {
 	case m.Weaken && (wrong || diverges):
-		return m.explainNotCorrect(ctx)
+		m.explainNotCorrect()
+		return nil
 	case !m.Weaken && !wrong && !diverges:
 		m.result.Fixed, m.result.Incomplete = true, first.Incomplete
 		m.noteLeftovers(m.before)
@@ -69,13 +70,13 @@ func (m *mender) run(ctx context.Context) error {
 
 // isGoal tells whether a repair must end a symptom.
 func (m *mender) isGoal(s symptom) bool {
-	return s.isRace() || !m.RacesOnly && (s == failedAssertion || s == badOutcome)
+	return s.isRace() && m.Only != Outcome || s.isOutcome() && m.Only != Races
 }
 
 // forbids is the target: the goals, and nothing else that the original does not have.
 func (m *mender) forbids(s symptom) bool {
-	if s == failedAssertion || s == badOutcome || s == hang && !m.knowsHangs {
-		return m.isGoal(s)
+	if s == hang && !m.knowsHangs {
+		return false
 	}
 	return m.isGoal(s) || !slices.Contains(m.before, s)
 }
@@ -173,6 +174,9 @@ func (m *mender) deliver(ctx context.Context, q *quest, c candidate) error {
 	if q.settled {
 		r.note("No edit can be dropped or weakened, but the search for a cheaper set of edits was given up.")
 	}
+	if m.Weaken && m.original.Kernel && r.Edits != nil {
+		r.note("A larger launch, or a property that the kernel does not assert, may need what was taken away.")
+	}
 	if q.has(c, edit.MakeAtomic) && m.original.Kernel {
 		r.note("No synchronisation alone would do, so some accesses become atomic. Make sure that every order in which they can happen is one that you mean.")
 	}
@@ -182,22 +186,24 @@ func (m *mender) deliver(ctx context.Context, q *quest, c candidate) error {
 func (m *mender) describe(q *quest, c candidate) (edits []Edit) {
 	for i, site := range q.sites {
 		for _, change := range site.Describe(site.Settings[c[i]].Pieces) {
-			e := Edit{Line: change.Line, From: change.From, To: change.To}
+			e := Edit{Line: change.Line, Column: change.Column, From: change.From, To: change.To}
 			if change.File != m.files[0] {
 				e.File = change.File.Name
 			}
 			edits = append(edits, e)
 		}
 	}
-	slices.SortStableFunc(edits, func(a, b Edit) int { return cmp.Or(cmp.Compare(a.File, b.File), a.Line-b.Line) })
+	slices.SortStableFunc(edits, func(a, b Edit) int { return cmp.Or(cmp.Compare(a.File, b.File), a.Line-b.Line, a.Column-b.Column) })
 	return edits
 }
 
 // noteLeftovers tells of what is wrong with a program and is no part of the target.
 func (m *mender) noteLeftovers(shown []symptom) {
-	for _, s := range shown {
+	for _, s := range slices.CompactFunc(slices.Clone(shown), func(a, b symptom) bool { return a.isRace() && b.isRace() }) {
 		switch {
-		case s == hang && slices.Contains(shown, divergence), s == failedAssertion, s == badOutcome:
+		case s == hang && slices.Contains(shown, divergence):
+		case s.isRace() || s.isOutcome():
+			m.result.note("Outside the target that was asked for, %s.", m.phrase(s))
 		case s == hang:
 			m.result.note("The program can hang, with or without edits: see lakmus explain --termination.")
 		default:

@@ -29,10 +29,9 @@ func (m *mender) phrase(s symptom) string {
 	return fmt.Sprintf("the flag %s is raised", s)
 }
 
-func (m *mender) explainNotCorrect(context.Context) error {
+func (m *mender) explainNotCorrect() {
 	first := slices.IndexFunc(m.before, func(s symptom) bool { return m.isGoal(s) || s == divergence })
 	m.result.Reason = fmt.Sprintf("Only a correct program can be weakened, and under %s %s. Repair it first.", m.model.Name(), m.phrase(m.before[first]))
-	return nil
 }
 
 // explainFailure says why no candidate is correct.
@@ -50,15 +49,18 @@ func (m *mender) explainFailure(ctx context.Context, q *quest) error {
 	switch {
 	case interleaved != "":
 		r.Reason = fmt.Sprintf("Even under sc %s: a plain interleaving of the threads does it, and no order, scope or fence rules that out.", m.phrase(interleaved))
-		if slices.ContainsFunc(m.before, symptom.isRace) {
-			r.note("The program also has a race, which --races-only would try to mend.")
+		if m.Only == "" && slices.ContainsFunc(m.before, symptom.isRace) {
+			r.note("To mend just the race that it also has, use --only races.")
 		}
 	case f == nil || f == unfit:
 		r.Reason = "No edits that the dialect and the model accept make it correct."
 	case f.symptom.isWait():
 		r.Reason = fmt.Sprintf("With the barriers that would order its accesses, %s.", m.phrase(f.symptom))
 	default:
-		r.Reason = fmt.Sprintf("Even with the strongest orders, scopes and fences everywhere, %s allows that %s%s.", m.model.Name(), m.phrase(f.symptom), m.whereRace(ctx, q, f))
+		r.Reason = fmt.Sprintf("Even with every edit that the dialect allows, %s%s.", m.phrase(f.symptom), m.whereRace(ctx, q, f))
+		if m.Only == "" && f.symptom.isRace() && slices.ContainsFunc(m.before, symptom.isOutcome) {
+			r.note("To rule out just the outcome, use --only outcome.")
+		}
 	}
 	if len(m.files) > 1 && !m.EditHeaders && interleaved == "" {
 		r.note("The included files were left as they are.")
@@ -97,5 +99,19 @@ func (m *mender) whereRace(ctx context.Context, q *quest, f *fault) string {
 		return ""
 	}
 	first, second := e.Race.First, e.Race.Second
-	return fmt.Sprintf(" on %s (%s against %s)", first.Location, first.Thread.Name, second.Thread.Name)
+	where := fmt.Sprintf(" on %s, between %s and %s", first.Location, whose(first), whose(second))
+	if first.Order != program.Plain && second.Order != program.Plain {
+		where += ": the model does not let these threads share that memory, even by atomics"
+	}
+	return where
+}
+
+func whose(e *explain.Event) string {
+	switch {
+	case e.Thread == nil:
+		return "its initial value"
+	case e.Writes():
+		return "a write of " + e.Thread.Name
+	}
+	return "a read of " + e.Thread.Name
 }

@@ -23,9 +23,9 @@ import (
 // Options say what to aim for. The zero value repairs under the dialect's usual model,
 // and reads no file.
 type Options struct {
-	Model     check.Model
-	Weaken    bool // find the weakest synchronisation that keeps a correct program correct
-	RacesOnly bool // leave the condition and the assertions out of the target
+	Model  check.Model
+	Weaken bool // find the weakest synchronisation that keeps a correct program correct
+	Only   Goal // if not empty, the one part of the target to aim at
 
 	Launch      dialect.Options // its NoFiles and ReadHeader are ignored
 	ReadHeaders bool            // let #include read the disk
@@ -34,6 +34,15 @@ type Options struct {
 	Unroll int            // as for a check
 	Steps  *atomic.Uint64 // if not nil, increased as the search goes
 }
+
+// A Goal is a part of what makes a program correct.
+type Goal string
+
+// The goals.
+const (
+	Races   Goal = "races"   // it has none
+	Outcome Goal = "outcome" // its assertions hold, and so does its forall; its exists does not
+)
 
 // A Result is a repair, or the reason that there is none.
 type Result struct {
@@ -53,10 +62,11 @@ type Result struct {
 // An Edit is one change. Line is in the original. For a line that is added, From is
 // empty, and Line is the one that it goes before.
 type Edit struct {
-	File string `json:"file,omitempty"` // a header; empty for the input
-	Line int    `json:"line"`
-	From string `json:"from"`
-	To   string `json:"to"`
+	File   string `json:"file,omitempty"` // a header; empty for the input
+	Line   int    `json:"line"`
+	Column int    `json:"column"`
+	From   string `json:"from"`
+	To     string `json:"to"`
 }
 
 // A File has the bytes of a file before and after the edits, in its own encoding.

@@ -21,6 +21,7 @@ type cSurvey struct {
 	qualifiers map[*family]string
 	aliases    map[string]constant
 	aliasNames []string
+	pasted     []*family            // words without the prefix that a macro adds
 	claimed    map[source.Span]bool // the tokens that belong to a site
 }
 
@@ -47,7 +48,8 @@ func (s *survey) surveyC() {
 		c.spaces |= map[program.Space]Features{program.Global: globalSpace, program.Local: localSpace}[object.Space]
 	}
 	c.findAliases()
-	for _, find := range []func(*passage, int){c.findCall, c.findAtomicType, c.findConstant, c.findAssembly} {
+	c.findPasting()
+	for _, find := range []func(*passage, int){c.findCall, c.findAtomicType, c.findConstant, c.findAssembly, c.findUPC} {
 		for _, p := range c.passages {
 			for i := range p.tokens {
 				find(p, i)

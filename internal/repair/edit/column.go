@@ -49,7 +49,7 @@ func (s *survey) rowGaps() (gaps []gap) {
 			}
 			line := at.WholeLine()
 			for _, offset := range []int{line.End, max(line.Start-1, 0)} {
-				gaps = append(gaps, gap{at, column, placement, func(text string) []Piece {
+				gaps = append(gaps, gap{at: at, thread: column, placement: placement, layOut: func(text string) []Piece {
 					return []Piece{closing(at.File, offset, 0, "\n"+s.newRow(line.Text(), column, text))}
 				}})
 			}

@@ -83,13 +83,15 @@ func Survey(r Request) (sites []*Site, levels []program.Scope) {
 		}
 	}
 	s.levels = s.usefulScopes()
-	switch r.Program.Dialect {
-	case program.PTX:
+	switch dialect := r.Program.Dialect; {
+	case dialect == program.PTX:
 		s.surveyPTX()
-	case program.Vulkan:
+	case dialect == program.Vulkan:
 		s.surveyVulkan()
-	case program.LISA:
+	case dialect == program.LISA:
 		s.surveyLISA()
+	case isTrace(r.Program):
+		s.surveyTrace()
 	default:
 		s.surveyC()
 	}
@@ -203,13 +205,27 @@ type gap struct {
 	at        source.Span
 	thread    int
 	placement Cost
-	insert    func(statement string) []Piece
+	leads     bool // it comes before an atomic, where a fence is expected to release and not to acquire
+	layOut    func(statement string) []Piece
 }
 
 func (s *survey) draftAt(kind Kind, g gap) *draft {
 	d := s.draft(kind, g.at, Strength{})
 	d.placement, d.Thread = g.placement, g.thread
 	return d
+}
+
+// addPlainFence adds the site for a fence that has no order or scope to choose.
+func (s *survey) addPlainFence(g gap, text string) {
+	d := s.draftAt(AddFence, g)
+	d.offer(Strength{Features: fence}, g.insert(text)...)
+	s.keep(d)
+}
+
+func (s *survey) addPlainBarrier(g gap, text string) {
+	d := s.draftAt(AddBarrier, g)
+	d.offer(Strength{Features: barrier}, g.insert(text)...)
+	s.keep(d)
 }
 
 // distinctGaps tries a fence in each gap. It drops the gaps in which that changes

@@ -19,6 +19,9 @@ func (c *cSurvey) findGaps() {
 		for _, spaces := range c.spaceChoices() {
 			for _, scope := range c.scopesFor(program.NoScope) {
 				for _, order := range fenceOrders {
+					if d.placement = g.placement; (order == program.Acquire) == g.leads && order < program.AcqRel {
+						d.placement++
+					}
 					if text := c.spellFence(order, scope, spaces); text != "" {
 						d.offer(Strength{fence | ordering(order) | spaces, scope}, g.insert(text)...)
 					}
@@ -55,7 +58,7 @@ func (c *cSurvey) statementGaps() (gaps []gap) {
 		if !after {
 			placement++
 		}
-		gaps = append(gaps, gap{s.pos(), s.thread, placement, func(text string) []Piece { return s.insert(text, after) }})
+		gaps = append(gaps, gap{s.pos(), s.thread, placement, !after, func(text string) []Piece { return s.insert(text, after) }})
 	}
 	for _, s := range c.statements {
 		// Outside its braces, a macro is one statement, or no statement at all.
@@ -117,6 +120,8 @@ func (c *cSurvey) style() style {
 func (c *cSurvey) spellFence(order program.Order, scope program.Scope, spaces Features) string {
 	orderWord := c.spell(standardOrders, int(order))
 	switch c.Program.Dialect {
+	case program.UPC:
+		return map[program.Order]string{program.SeqCst: "upc_fence;"}[order]
 	case program.C:
 		return "atomic_thread_fence(" + orderWord + ");"
 	case program.OpenCL:
@@ -144,6 +149,8 @@ func (c *cSurvey) spellFence(order program.Order, scope program.Scope, spaces Fe
 
 func (c *cSurvey) spellBarrier(spaces Features) string {
 	switch {
+	case c.Program.Dialect == program.UPC:
+		return "upc_barrier;"
 	case c.Program.Dialect == program.CUDA:
 		return "__syncthreads();"
 	case c.uses("work_group_barrier") && !c.uses("barrier"):

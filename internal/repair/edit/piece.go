@@ -14,7 +14,8 @@ import (
 type Piece struct {
 	At   source.Span
 	Text string
-	rank int // among the insertions at one offset
+	rank int    // among the insertions at one offset
+	adds string // the statement or instruction that Text lays out, if any
 }
 
 func replace(at source.Span, text string) Piece { return Piece{At: at, Text: text} }
@@ -22,11 +23,11 @@ func replace(at source.Span, text string) Piece { return Piece{At: at, Text: tex
 // opening and closing insert a text that belongs before or after a construct of some
 // size. At one offset the inner constructs close first, and the outer ones open first.
 func opening(file *source.File, offset, size int, text string) Piece {
-	return Piece{file.Span(offset, offset), text, 4*source.MaxFileSize - size}
+	return Piece{At: file.Span(offset, offset), Text: text, rank: 4*source.MaxFileSize - size}
 }
 
 func closing(file *source.File, offset, size int, text string) Piece {
-	return Piece{file.Span(offset, offset), text, size - 4*source.MaxFileSize}
+	return Piece{At: file.Span(offset, offset), Text: text, rank: size - 4*source.MaxFileSize}
 }
 
 var errOverlap = errors.New("two edits overlap")
@@ -63,12 +64,19 @@ func (p Piece) isBrace() bool {
 	return text == "{" || text == "}"
 }
 
+// insert returns the pieces that put a statement or an instruction in a gap.
+func (g gap) insert(text string) []Piece {
+	pieces := g.layOut(text)
+	pieces[0].adds = text
+	return pieces
+}
+
 // A Change is an edit as a person would state it: on this line, that becomes this. For
 // a line that is added From is empty, and Line is the one that it goes before.
 type Change struct {
-	File     *source.File
-	Line     int
-	From, To string
+	File         *source.File
+	Line, Column int
+	From, To     string
 }
 
 // Describe states what the pieces of one of the site's settings change.
@@ -90,9 +98,12 @@ func (s *Site) Describe(pieces []Piece) (changes []Change) {
 		hull.Start, hull.End = min(hull.Start, s.At.Start), max(hull.End, s.At.End)
 	}
 	to, _ := applyWithin(hull, pieces) // the pieces of one setting do not overlap
-	change := Change{hull.File, hull.Line(), strings.TrimSpace(hull.Text()), strings.TrimSpace(to)}
+	change := Change{hull.File, hull.Line(), hull.Column(), strings.TrimSpace(hull.Text()), strings.TrimSpace(to)}
 	if strings.HasPrefix(hull.Text()+to, "\n") {
-		change.Line++
+		change.Line, change.Column = change.Line+1, s.At.Column()
+	}
+	if len(pieces) == 1 && pieces[0].adds != "" {
+		change.To = pieces[0].adds
 	}
 	return []Change{change}
 }

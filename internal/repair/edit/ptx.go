@@ -150,18 +150,9 @@ func (s *survey) surveyPTX() {
 			s.addPlainFence(g, "fence.proxy."+proxy)
 		}
 		if s.wantsBarriers() {
-			d := s.draftAt(AddBarrier, g)
-			d.offer(Strength{Features: barrier}, g.insert(fmt.Sprint("bar.cta.sync ", s.unusedBarrier()))...)
-			s.keep(d)
+			s.addPlainBarrier(g, fmt.Sprint("bar.cta.sync ", s.unusedBarrier()))
 		}
 	}
-}
-
-// addPlainFence adds the site for a fence that has no order or scope to choose.
-func (s *survey) addPlainFence(g gap, text string) {
-	d := s.draftAt(AddFence, g)
-	d.offer(Strength{Features: fence}, g.insert(text)...)
-	s.keep(d)
 }
 
 // ptxProxies returns the proxy fences that the test may need.

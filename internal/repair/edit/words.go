@@ -11,6 +11,7 @@ import (
 // A family is one library's words for the orders or for the scopes, by their values.
 type family struct {
 	isScope bool
+	prefix  string
 	words   []string
 }
 
@@ -20,7 +21,7 @@ func newFamily(isScope bool, prefix string, words ...string) *family {
 			words[i] = prefix + word
 		}
 	}
-	return &family{isScope, words}
+	return &family{isScope, prefix, words}
 }
 
 var (
@@ -30,6 +31,8 @@ var (
 	cudaScopes     = newFamily(true, "thread_scope_", "", "thread", "", "block", "", "device", "system")
 	hipScopes      = newFamily(true, "__HIP_MEMORY_SCOPE_", "", "SINGLETHREAD", "WAVEFRONT", "WORKGROUP", "", "AGENT", "SYSTEM")
 	amdScopes      = newFamily(true, "", "", "", `"wavefront"`, `"workgroup"`, "", `"agent"`, `""`)
+
+	namedFamilies = []*family{standardOrders, builtinOrders, openCLScopes, cudaScopes, hipScopes}
 
 	// cudaSuffixes end the names of CUDA's intrinsics.
 	cudaSuffixes = map[program.Scope]string{program.WorkGroup: "_block", program.Device: "", program.System: "_system"}
@@ -55,7 +58,7 @@ func libraryConstant(word string) (constant, bool) {
 	case "memory_scope_all_devices":
 		word = openCLScopes.words[program.System]
 	}
-	for _, f := range []*family{standardOrders, builtinOrders, openCLScopes, cudaScopes, hipScopes} {
+	for _, f := range namedFamilies {
 		if i := slices.Index(f.words, word); i > 0 {
 			return constant{family: f, value: i}, true
 		}
@@ -68,6 +71,11 @@ func (c *cSurvey) constantAt(p *passage, i int) (constant, bool) {
 	k, ok := libraryConstant(p.text(i))
 	if !ok {
 		k, ok = c.aliases[p.text(i)]
+	}
+	for _, f := range c.pasted {
+		if value := slices.Index(f.words, p.text(i)); value > 0 && !ok && strings.ContainsAny(p.text(i+1), ",)") {
+			k, ok = constant{family: f, value: value}, true
+		}
 	}
 	if !ok || c.claimed[p.tokens[i].Span] {
 		return constant{}, false
@@ -145,6 +153,24 @@ func (c *cSurvey) findAliases() {
 			if !p.macro {
 				c.claimed[p.tokens[first-2].Span] = true
 			}
+		}
+	}
+}
+
+// findPasting notes the macros that make a constant of their argument, as memory_order_##order does.
+func (c *cSurvey) findPasting() {
+	for _, p := range c.passages {
+		for i := range p.tokens {
+			j := slices.IndexFunc(namedFamilies, func(f *family) bool { return f.prefix == p.text(i) })
+			if j < 0 || p.text(i+1) != "##" {
+				continue
+			}
+			whole := namedFamilies[j]
+			endings := &family{isScope: whole.isScope}
+			for _, word := range whole.words {
+				endings.words = append(endings.words, strings.TrimPrefix(word, whole.prefix))
+			}
+			c.pasted, c.qualifiers[whole] = append(c.pasted, endings), qualifierOf(p, i)
 		}
 	}
 }
