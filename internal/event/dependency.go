@@ -68,7 +68,12 @@ func (w *walker) mergeDependencies(cameByA term.ID, a, b []dependency, guardA, g
 			if !slices.Contains(other, d) && !w.Terms.Disjoint(w.Sites[d.site].Guard, otherGuard) {
 				d.guard = w.Terms.And(came, d.guard)
 			}
-			merged = unite(merged, d)
+			// One entry for a site, or a loop with many exits would multiply them.
+			if i := slices.IndexFunc(merged, func(m dependency) bool { return m.site == d.site && m.until == d.until }); i >= 0 {
+				merged[i].guard = w.Terms.Or(merged[i].guard, d.guard)
+			} else {
+				merged = append(merged, d)
+			}
 		}
 	}
 	add(a, b, cameByA, guardB)

@@ -14,6 +14,7 @@ import (
 const (
 	maxCountedRounds   = 1 << 16
 	maxUncertainRounds = 64 // those that it may leave, depending on what it reads
+	fewUncertainRounds = 4  // after which a count that steers nothing is not followed
 )
 
 type loopKey struct{ thread, top int }
@@ -102,7 +103,7 @@ func (w *walker) loop(p *path, top, end int) {
 			if p.guard != r.start.guard {
 				uncertain++
 			}
-			if counted > maxCountedRounds || uncertain > maxUncertainRounds {
+			if counted > maxCountedRounds || uncertain > maxUncertainRounds || uncertain == fewUncertainRounds && w.onlyTallies(r, p) {
 				w.endless[key], w.restart = true, true
 			}
 		default:
@@ -148,6 +149,32 @@ func (w *walker) counts(r *round, again *path) bool {
 		before, after := r.start.registers[reg], again.registers[reg]
 		return before != after && w.Terms.IsConstant(before) && w.Terms.IsConstant(after)
 	})
+}
+
+// onlyTallies tells whether the registers that count have no say in what the loop does,
+// as in while (!flag) polls++. No number of rounds brings such a loop to its end.
+func (w *walker) onlyTallies(r *round, again *path) bool {
+	tally := map[program.Reg]bool{}
+	for _, reg := range w.carried(r.top) {
+		tally[reg] = r.start.registers[reg] != again.registers[reg] && w.Terms.IsConstant(again.registers[reg])
+	}
+	for grew := true; grew; {
+		grew = false
+		for _, instr := range w.code[r.top : r.end+1] {
+			reads := false
+			for _, input := range program.Inputs(instr) {
+				input.Walk(func(e *program.Expr) { reads = reads || e.Op == program.OpReg && tally[program.Reg(e.Value)] })
+			}
+			assign, ok := instr.(*program.Assign)
+			if reads && !ok {
+				return false
+			}
+			if reads && !tally[assign.Dst] {
+				tally[assign.Dst], grew = true, true
+			}
+		}
+	}
+	return true
 }
 
 // idle returns the condition under which a round has changed nothing: no register
