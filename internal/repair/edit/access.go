@@ -260,6 +260,10 @@ func (c *cSurvey) atomicForm(a access, order program.Order, scope program.Scope)
 			return f, true // in a test an access is atomic if its operation is, whatever the pointer's type
 		}
 		cell = strings.Replace(cell, "unsigned ", "u", 1)
+		if operation, ok := strings.CutPrefix(names[0], "fetch_"); ok && c.isOpenCL1() && (cell == "int" || cell == "uint") {
+			f.open, f.close = "atomic_"+operation+"(", ")"
+			return f, order == program.Relaxed && scope == program.Device
+		}
 		f.open += "(atomic_" + cell + "*)"
 		integer := slices.Contains(strings.Fields("int uint long ulong"), cell)
 		return f, integer || (cell == "float" || cell == "double") && !strings.HasPrefix(names[0], "fetch")

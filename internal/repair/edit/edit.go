@@ -150,9 +150,10 @@ func (s *survey) scopesFor(written program.Scope) []program.Scope {
 // A draft is a site whose settings are being listed.
 type draft struct {
 	*Site
-	written   Strength
-	weaken    bool
-	placement Cost
+	written              Strength
+	weaken               bool
+	placement, surcharge Cost
+	closed               bool // it takes no offers
 }
 
 func (s *survey) draft(kind Kind, at source.Span, written Strength) *draft {
@@ -167,8 +168,8 @@ func (d *draft) offer(strength Strength, pieces ...Piece) {
 		low, high = high, low
 	}
 	known := slices.ContainsFunc(d.Settings, func(s Setting) bool { return s.Strength == strength })
-	if low.Within(high) && !known && len(pieces) > 0 && len(d.Settings) < MaxSettings {
-		d.Settings = append(d.Settings, Setting{strength, strength.cost() + perEdit + d.placement, pieces})
+	if low.Within(high) && !known && !d.closed && len(pieces) > 0 && len(d.Settings) < MaxSettings {
+		d.Settings = append(d.Settings, Setting{strength, strength.cost() + perEdit + d.placement + d.surcharge, pieces})
 	}
 }
 
@@ -205,6 +206,8 @@ type gap struct {
 	at        source.Span
 	thread    int
 	placement Cost
+	loops     int  // how many it lies in
+	idle      bool // no operation comes before it, or none after, so a fence there would order nothing
 	leads     bool // it comes before an atomic, where a fence is expected to release and not to acquire
 	layOut    func(statement string) []Piece
 }
@@ -212,6 +215,8 @@ type gap struct {
 func (s *survey) draftAt(kind Kind, g gap) *draft {
 	d := s.draft(kind, g.at, Strength{})
 	d.placement, d.Thread = g.placement, g.thread
+	d.surcharge = inLoops(kind, g.loops)
+	d.closed = g.idle && (kind == AddFence || s.Program.Kernel)
 	return d
 }
 
@@ -229,7 +234,7 @@ func (s *survey) addPlainBarrier(g gap, text string) {
 }
 
 // distinctGaps tries a fence in each gap. It drops the gaps in which that changes
-// anything else or stands between no operations, and of those in which it gives the
+// anything else or is never run, and of those in which it gives the
 // same program it keeps the best placed.
 func (s *survey) distinctGaps(gaps []gap, fence string) (distinct []gap) {
 	seen := map[string]int{}
@@ -240,8 +245,8 @@ func (s *survey) distinctGaps(gaps []gap, fence string) (distinct []gap) {
 		}
 		shape := shapeOf(p)
 		i, known := seen[shape.whole]
-		switch {
-		case shape.unfenced != s.shape.unfenced || shape.inner == s.shape.inner:
+		switch g.idle = shape.inner == s.shape.inner; {
+		case shape.unfenced != s.shape.unfenced || shape.whole == s.shape.whole:
 		case !known:
 			seen[shape.whole] = len(distinct)
 			distinct = append(distinct, g)

@@ -58,7 +58,10 @@ func (c *cSurvey) statementGaps() (gaps []gap) {
 		if !after {
 			placement++
 		}
-		gaps = append(gaps, gap{s.pos(), s.thread, placement, !after, func(text string) []Piece { return s.insert(text, after) }})
+		gaps = append(gaps, gap{
+			at: s.pos(), thread: s.thread, placement: placement, loops: s.loops, leads: !after,
+			layOut: func(text string) []Piece { return s.insert(text, after) },
+		})
 	}
 	for _, s := range c.statements {
 		// Outside its braces, a macro is one statement, or no statement at all.
@@ -116,6 +119,12 @@ func (c *cSurvey) style() style {
 	return intrinsics
 }
 
+// isOpenCL1 tells whether a kernel does without the atomics of OpenCL 2.0.
+func (c *cSurvey) isOpenCL1() bool {
+	_, ordered := c.qualifiers[standardOrders]
+	return c.Program.Kernel && !ordered && !c.uses("atomic_int", "atomic_uint", "atomic_flag", "atomic_long", "atomic_ulong", "work_group_barrier")
+}
+
 // spellFence returns a fence as the file would write it, or "" if it has no such fence.
 func (c *cSurvey) spellFence(order program.Order, scope program.Scope, spaces Features) string {
 	orderWord := c.spell(standardOrders, int(order))
@@ -125,10 +134,9 @@ func (c *cSurvey) spellFence(order program.Order, scope program.Scope, spaces Fe
 	case program.C:
 		return "atomic_thread_fence(" + orderWord + ");"
 	case program.OpenCL:
-		_, modern := c.qualifiers[standardOrders]
-		if name := map[program.Order]string{program.Acquire: "read_", program.Release: "write_"}[order] + "mem_fence"; !modern && c.Program.Kernel &&
-			scope == program.WorkGroup && order != program.SeqCst {
-			return fmt.Sprintf("%s(%s);", name, spellFlags(spaces, 0))
+		if c.isOpenCL1() && scope == program.WorkGroup && order != program.SeqCst {
+			side := map[program.Order]string{program.Acquire: "read_", program.Release: "write_"}[order]
+			return fmt.Sprintf("%smem_fence(%s);", side, spellFlags(spaces, 0))
 		}
 		return fmt.Sprintf("atomic_work_item_fence(%s, %s, %s);", spellFlags(spaces, 0), orderWord, c.spell(openCLScopes, int(scope)))
 	}

@@ -171,7 +171,7 @@ func reachable(passages []*passage, p *program.Program, operations []program.Ope
 type statement struct {
 	extent
 	*passage
-	depth int // how many ifs and loops it lies in
+	depth, loops int // how many blocks it lies in, and how many loops
 	// bare says that it is the body of an if or a loop, without braces.
 	bare     bool
 	previous *statement // in its block
@@ -189,6 +189,7 @@ func (p *passage) statements() []*statement {
 type outliner struct {
 	*passage
 	found []*statement
+	loops int
 }
 
 // maxDepth is far more than the nesting of real code, and bounds the recursion.
@@ -203,7 +204,7 @@ func (o *outliner) block(i, depth int) {
 }
 
 func (o *outliner) statement(first, depth int) *statement {
-	s := &statement{extent: extent{first, o.pass(first, depth)}, passage: o.passage, depth: depth}
+	s := &statement{extent: extent{first, o.pass(first, depth)}, passage: o.passage, depth: depth, loops: o.loops}
 	o.found = append(o.found, s)
 	return s
 }
@@ -215,7 +216,9 @@ func (o *outliner) pass(i, depth int) int {
 	case word == "{":
 		o.block(i+1, depth+1)
 		return o.after(i)
-	case word == "if", word == "for", word == "while", word == "switch":
+	case word == "for", word == "while":
+		return o.repeated(o.after(i+1), depth)
+	case word == "if", word == "switch":
 		if o.text(i+1) == "constexpr" {
 			i++
 		}
@@ -224,7 +227,11 @@ func (o *outliner) pass(i, depth int) int {
 		}
 		return i
 	case word == "do":
-		if i = o.after(o.controlled(i+1, depth) + 1); o.text(i) == ";" {
+		body := o.repeated
+		if end := o.after(i + 1); o.text(end+2) == "0" && o.text(end+3) == ")" { // do { ... } while (0) is no loop
+			body = o.controlled
+		}
+		if i = o.after(body(i+1, depth) + 1); o.text(i) == ";" {
 			i++
 		}
 		return i
@@ -233,9 +240,15 @@ func (o *outliner) pass(i, depth int) int {
 	case o.isWord(i) && o.text(i+1) == ":":
 		return o.pass(i+2, depth+1)
 	case o.isWord(i) && o.text(i+1) == "(" && o.text(o.after(i+1)) == "{": // a macro that stands for the head of a loop
-		return o.controlled(o.after(i+1), depth)
+		return o.repeated(o.after(i+1), depth)
 	}
 	return o.through(i, ";")
+}
+
+func (o *outliner) repeated(i, depth int) int {
+	o.loops++
+	defer func() { o.loops-- }()
+	return o.controlled(i, depth)
 }
 
 // controlled passes the body of an if or a loop.

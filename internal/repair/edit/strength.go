@@ -63,6 +63,11 @@ func (s Strength) cost() Cost {
 	return count(atomic)*perAtomic + count(barrier)*perBarrier + count(fence)*perFence + points*perPoint
 }
 
+// inLoops is what a new fence or barrier costs beyond its own: each loop around it triples that.
+func inLoops(kind Kind, loops int) Cost {
+	return map[Kind]Cost{AddFence: perFence, AddBarrier: perBarrier}[kind] * [...]Cost{0, 2, 8, 26}[min(loops, 3)]
+}
+
 func ordering(o program.Order) (f Features) {
 	if o.Acquires() {
 		f |= acquire
