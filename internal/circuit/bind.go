@@ -19,7 +19,6 @@ type binder struct {
 	bound map[instance]*node
 
 	classes map[*plan.Node]classValue // the value that each Class has at present
-	free    map[*plan.Node][]*plan.Node
 	cache   *Cache
 
 	sources, finals *node // the inputs for the inverse of rf, and for FW
@@ -273,7 +272,7 @@ func FreeClasses(n *plan.Node) []*plan.Node { return new(binder).freeClasses(n) 
 
 // freeClasses returns the classes that a node needs values for, outermost first.
 func (b *binder) freeClasses(n *plan.Node) []*plan.Node {
-	free, known := b.free[n]
+	free, known := b.cache.free[n]
 	if known {
 		return free
 	}
@@ -302,11 +301,11 @@ func (b *binder) freeClasses(n *plan.Node) []*plan.Node {
 			visit(n.Y)
 		}
 	}
-	if b.free == nil {
-		b.free = map[*plan.Node][]*plan.Node{}
+	if b.cache.free == nil {
+		b.cache.free = map[*plan.Node][]*plan.Node{}
 	}
-	b.free[n] = nil // ends a recursion through a union over classes
+	b.cache.free[n] = nil // ends a recursion through a union over classes
 	visit(n)
-	b.free[n] = free
+	b.cache.free[n] = free
 	return free
 }

@@ -16,6 +16,7 @@ type Cache struct {
 	plan    *plan.Plan
 	graph   *event.Graph
 	binders []*binder
+	free    map[*plan.Node][]*plan.Node // see binder.freeClasses
 }
 
 // NewCache returns an empty cache.
