@@ -163,7 +163,7 @@ func (a *algebra) mask(x *node, m relation.Matrix) *node {
 		return a.static(may)
 	case x.op == opMask:
 		x = x.x
-	case x.op == opUnion && !(relation.Overlap(x.x.may, may) && relation.Overlap(x.y.may, may)):
+	case x.op == opUnion && (!relation.Overlap(x.x.may, may) || !relation.Overlap(x.y.may, may)):
 		return a.union(a.mask(x.x, may), a.mask(x.y, may))
 	}
 	for _, twin := range x.masks {

@@ -62,7 +62,7 @@ func (w *worker) showsNothingNew() bool {
 	switch {
 	case w.what == findOne || w.Techniques.NoSkipping:
 		return false
-	case w.what&Count != 0 && !(w.within && w.found && (w.satisfies || w.store.Is(w.positive, 0))):
+	case w.what&Count != 0 && (!w.within || !w.found || !w.satisfies && !w.store.Is(w.positive, 0)):
 		return false
 	}
 	return w.what&States == 0 || w.readState() && w.states.has(w.current)
