@@ -128,7 +128,8 @@ func (f *fixRun) fixFile(ctx context.Context, in input, progress *progress, done
 	ctx, cancel := f.search.limit(ctx)
 	defer cancel()
 	done.result, err = repair.Fix(ctx, file, repair.Options{
-		Model: model, Weaken: f.weaken, Only: f.only, Unroll: f.search.unroll, Steps: progress.steps,
+		Model: model, Weaken: f.weaken, Only: f.only,
+		Unroll: f.search.unroll, Engine: f.search.engine, Memory: int64(f.search.memory), Steps: progress.steps,
 		Launch: f.workbench.options, ReadHeaders: true, EditHeaders: f.output == "",
 	})
 	if err != nil || !done.result.Fixed {
@@ -181,9 +182,13 @@ func (f *fixRun) print(a *app, done *fixed) {
 	} else {
 		record.Fixed, record.Edits, record.Complete = &r.Fixed, append([]repair.Edit{}, r.Edits...), new(r.Incomplete == "")
 		record.Incomplete, record.Reason, record.Notes = r.Incomplete, r.Reason, r.Notes
-		if r.Incomplete != "" {
+		switch {
+		case r.Incomplete != "" && !r.Fixed: // whether there is a repair is not known
+			record.Fixed, record.Edits = nil, nil
+			fallthrough
+		case r.Incomplete != "":
 			a.raise(statusIncomplete)
-		} else if !r.Fixed {
+		case !r.Fixed:
 			a.raise(statusFailed)
 		}
 	}

@@ -83,7 +83,7 @@ func (j *judge) parseAs(version func(*source.File) (*source.File, error)) (*prog
 
 // checkOptions have one worker, so that the counterexamples, and with them the repair, are the same every time.
 func (j *judge) checkOptions() outcome.Options {
-	return outcome.Options{Verdict: true, Unroll: j.Unroll, Workers: 1, Steps: j.Steps}
+	return outcome.Options{Verdict: true, Unroll: j.Unroll, Engine: j.Engine, Memory: j.Memory, Workers: 1, Steps: j.Steps}
 }
 
 // A symptom is a way for a program to be wrong: a flag's name, or one of these.

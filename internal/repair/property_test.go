@@ -119,6 +119,17 @@ func kernel(seed uint64) string {
 	return text + "}\n"
 }
 
+// numbered makes the statements differ, so that a diff cannot mistake one for another.
+func numbered(text string) string {
+	lines := strings.Split(text, "\n")
+	for i, line := range lines {
+		if strings.HasSuffix(line, ";") || strings.HasSuffix(line, "{}") {
+			lines[i] += fmt.Sprint(" // ", i)
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
 func trials(t *testing.T, seed uint64) []trial {
 	scoped := []string{"opencl-scoped", "hrf-direct", "hrf-indirect-relaxed", "hrf-opencl"}[seed%4]
 	under := func(name string, only Goal) Options { return Options{Model: modelNamed(t, name), Only: only} }
@@ -127,8 +138,8 @@ func trials(t *testing.T, seed uint64) []trial {
 		{"opencl.litmus", cycle(seed, "OPENCL"), under(scoped, "")},
 		{"ptx.litmus", cycle(seed, "PTX"), under("ptx", "")},
 		{"kernel.cu", kernel(seed), under("ptx", "")},
-		{"random-c.litmus", randtest.Litmus(seed, randtest.Shape{}), under("rc11", []Goal{Races, ""}[seed%2])},
-		{"random-opencl.litmus", randtest.Litmus(seed, randtest.Shape{OpenCL: true, Accesses: 4}), under(scoped, Races)},
+		{"random-c.litmus", numbered(randtest.Litmus(seed, randtest.Shape{})), under("rc11", []Goal{Races, ""}[seed%2])},
+		{"random-opencl.litmus", numbered(randtest.Litmus(seed, randtest.Shape{OpenCL: true, Accesses: 4})), under(scoped, Races)},
 	}
 }
 

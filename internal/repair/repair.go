@@ -17,6 +17,7 @@ import (
 	"github.com/lakmus-project/lakmus/internal/catalog"
 	"github.com/lakmus-project/lakmus/internal/check"
 	"github.com/lakmus-project/lakmus/internal/dialect"
+	"github.com/lakmus-project/lakmus/internal/outcome"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
 
@@ -31,7 +32,10 @@ type Options struct {
 	ReadHeaders bool            // let #include read the disk
 	EditHeaders bool            // let a repair change the files that are included
 
-	Unroll int            // as for a check
+	// These are as for a check.
+	Unroll int
+	Engine outcome.Engine
+	Memory int64
 	Steps  *atomic.Uint64 // if not nil, increased as the search goes
 }
 
