@@ -268,7 +268,9 @@ func (b *binder) classKey(n *plan.Node) string {
 }
 
 // FreeClasses returns the classes that a node needs values for, outermost first.
-func FreeClasses(n *plan.Node) []*plan.Node { return new(binder).freeClasses(n) }
+func FreeClasses(n *plan.Node) []*plan.Node {
+	return (&binder{cache: NewCache(nil, nil)}).freeClasses(n)
+}
 
 // freeClasses returns the classes that a node needs values for, outermost first.
 func (b *binder) freeClasses(n *plan.Node) []*plan.Node {
