@@ -123,7 +123,7 @@ func (t trial) miss(amendments []*amendment) *Miss {
 			}
 		}
 	}
-	if best != nil && !exempt {
+	if best != nil && !exempt && !best.isCondition() {
 		m.Path = []Edge{w.edge(best)}
 	}
 	onPath := append(pathEvents(m.Path), t.shown.byID[t.a], t.shown.byID[t.b])

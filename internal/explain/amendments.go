@@ -20,7 +20,9 @@ func (t trial) amendments(scope program.Scope) []*amendment {
 		unproxy,
 		func(e *Event) []*amendment { return relocate(dialect, e, racing(e)) },
 		strengthen,
-		func(e *Event) []*amendment { return makeAtomic(e, scope, racing(e)) },
+		func(e *Event) []*amendment {
+			return makeAtomic(e, scope, e.Object == t.shown.byID[t.a].Object || racing(e))
+		},
 	} {
 		for _, e := range t.shown.Events {
 			if e.Op == nil {
@@ -134,7 +136,7 @@ func strengthen(e *Event) (all []*amendment) {
 	return all
 }
 
-// makeAtomic never touches the racing accesses: that would end any race, and explain none.
+// makeAtomic never touches the racing variable: that would end any race, and explain none.
 func makeAtomic(e *Event, scope program.Scope, racing bool) []*amendment {
 	if e.Object == nil || e.Order != program.Plain || racing {
 		return nil

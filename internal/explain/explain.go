@@ -14,6 +14,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/lakmus-project/lakmus/internal/cat/plan"
 	"github.com/lakmus-project/lakmus/internal/check"
 	"github.com/lakmus-project/lakmus/internal/machine"
 	"github.com/lakmus-project/lakmus/internal/outcome"
@@ -97,6 +98,7 @@ func axiomatic(ctx context.Context, model *check.Checker, p *program.Program, op
 		}
 		if opts.Outcome == nil && best.Flag == "" && best.Kind != Stuck {
 			last.raceFreedom(ctx)
+			best.Besides = last.remark(ctx)
 		}
 	}
 	best.Terminates = opts.Termination && opts.Outcome == nil && best.Kind != Stuck && incomplete == ""
@@ -148,7 +150,10 @@ func (q *inquiry) look(ctx context.Context) (enough bool, err error) {
 	if q.Assertion, err = q.show(ctx, Witness, func(s *check.Subject) (*search.Execution, error) { return s.FailedAssertion(ctx) }); q.Assertion || err != nil {
 		return false, err
 	}
-	for _, name := range slices.DeleteFunc(names, outcome.IsRace) {
+	for _, name := range names {
+		if outcome.IsRace(name) || q.isRemark(name) {
+			continue
+		}
 		if found, err := q.flag(ctx, Witness, name); found || err != nil {
 			return false, err
 		}
@@ -160,6 +165,30 @@ func (q *inquiry) look(ctx context.Context) (enough bool, err error) {
 		return s.Find(ctx, s.Finishing(s.Graph.Prop(q.sought())))
 	})
 	return false, err
+}
+
+// isRemark tells whether a flag is one that the condition goes before: the model's own,
+// and neither a race nor undefined behaviour.
+func (q *inquiry) isRemark(name string) bool {
+	flags := slices.DeleteFunc(slices.Clone(q.Plan.Flags), func(f *plan.Flag) bool { return f.Name != name })
+	return q.Program.Condition != nil && !q.opts.FaultsOnly && !outcome.IsRace(name) && len(flags) > 0 &&
+		!slices.ContainsFunc(flags, func(f *plan.Flag) bool { return f.Undefined })
+}
+
+// remark explains the first such flag that is raised, or returns nil.
+func (q *inquiry) remark(ctx context.Context) *Explanation {
+	other := *q
+	other.Explanation = &Explanation{Program: q.Program, Model: q.Model}
+	for _, name := range q.FlagNames() {
+		if !q.isRemark(name) {
+			continue
+		}
+		if found, _ := other.flag(ctx, Witness, name); found {
+			other.Headline = other.headline()
+			return other.Explanation
+		}
+	}
+	return nil
 }
 
 // sought returns the outcome in question, or nil if any will do.
@@ -213,33 +242,4 @@ func (q *inquiry) try(ctx context.Context, query search.Query) (x *search.Execut
 		q.patience /= 2 // so that all such searches together are bounded too
 	}
 	return x, err == nil
-}
-
-func operational(ctx context.Context, m *machine.Machine, p *program.Program, opts Options) (*Explanation, error) {
-	asked, find := *p, m.Explain
-	switch {
-	case opts.Outcome != nil:
-		asked.Condition, find = &program.Condition{Prop: opts.Outcome}, m.Reach
-	case opts.FaultsOnly:
-		asked.Condition = nil
-	case p.Condition == nil && !hasAssertion(p):
-		asked.Condition = &program.Condition{Prop: program.Const(1)}
-	}
-	run, err := find(ctx, &asked, opts.Options)
-	if err != nil {
-		return nil, err
-	}
-	e := &Explanation{Program: p, Model: m.Name(), Asked: opts.Outcome, Run: run, Incomplete: run.Incomplete, Flag: run.Flag}
-	switch {
-	case run.Found && run.Goal == machine.Stuck:
-		e.Kind = Stuck
-	case run.Found:
-		e.Kind, e.Assertion = Witness, run.Goal == machine.Failure && run.Flag == ""
-	case run.Incomplete == "" && !opts.FaultsOnly:
-		e.Kind, e.Axioms = Forbidden, []string{}
-		e.Assertion = asked.Condition == nil && hasAssertion(p)
-		e.note("None of the machine's runs leads there.")
-	}
-	e.Headline = e.headline()
-	return e, nil
 }

@@ -50,7 +50,8 @@ type Explanation struct {
 	OrderedIn *Execution
 
 	// Besides explains the condition of a test whose race leaves its outcomes defined.
-	// Its Execution is the race's own if that will do.
+	// Its Execution is the race's own if that will do. After a condition, it explains
+	// a flag of the model that is no fault.
 	Besides *Explanation
 
 	// Terminates says that a stuck thread was looked for, and that there is none.

@@ -51,7 +51,7 @@ func (e *Explanation) claim() string {
 		if state := stateText(p, e.State()); state != "" {
 			return "can end with " + state
 		}
-		return "is allowed to run to its end"
+		return "can run to its end"
 	case e.Asked != nil && e.Asked.Op != program.OpConst:
 		return "cannot end with " + propText(p, e.Asked)
 	case e.Asked != nil:
@@ -100,8 +100,12 @@ func (e *Explanation) consequence() string {
 	if c == nil || c.Span.Start == c.Span.End || e.Asked != nil || e.Assertion || e.Flag != "" || e.Kind != Witness && e.Kind != Forbidden {
 		return ""
 	}
-	if c.Holds(e.Kind == Witness) {
-		return "So " + oneLine(c.Span.Text()) + " holds."
+	text := oneLine(c.Span.Text())
+	if len(text) > lineWidth*3/4 {
+		text = "the condition"
 	}
-	return "So " + oneLine(c.Span.Text()) + " does not hold."
+	if c.Holds(e.Kind == Witness) {
+		return "So " + text + " holds."
+	}
+	return "So " + text + " does not hold."
 }

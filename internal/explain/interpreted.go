@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/cat/plan"
+	"github.com/lakmus-project/lakmus/internal/event"
 	"github.com/lakmus-project/lakmus/internal/relation"
 	"github.com/lakmus-project/lakmus/internal/search"
 )
@@ -63,7 +64,7 @@ func observe(ctx context.Context, model *plan.Plan, w *world, flag string) *obse
 // interpreted shows one candidate that the compiled axioms leave to the interpreter.
 func (r *refutation) interpreted(ctx context.Context) {
 	r.MoreReasons = true
-	r.note("%s has to be interpreted, so its relations cannot be opened, and only one candidate execution is shown.", r.Model)
+	r.note("The model has to be interpreted, so its own relations cannot be opened, and one candidate execution is shown.")
 	x, _ := r.under(ctx, r.Plan.Axioms)
 	if x == nil {
 		return
@@ -71,6 +72,22 @@ func (r *refutation) interpreted(ctx context.Context) {
 	w := newWorld(r.Plan, x, describe(r.Plan, x))
 	for _, failed := range observe(ctx, r.Plan, w, "").failed {
 		r.Axioms = append(r.Axioms, failed.Name)
-		r.add(&Reason{Execution: w.shown, Breach: w.breach(failed)})
+		breach := w.breach(failed)
+		w.recognise(breach.Path)
+		r.add(&Reason{Execution: w.shown, Breach: breach})
+	}
+}
+
+// recognise opens the edges that are plain program order, reads-from or from-reads.
+func (w *world) recognise(path []Edge) {
+	for i, e := range path {
+		switch old := e.From.Source; {
+		case w.Has(w.found.Relation("po"), e.From.id, e.To.id):
+			path[i].Steps = []Edge{{From: e.From, To: e.To, Relation: "po"}}
+		case e.To.Source == e.From:
+			path[i].Steps = []Edge{{From: e.From, To: e.To, Relation: event.ReadsFrom}}
+		case old != nil && e.To.Writes() && w.Has(w.found.Relation(event.Co0), old.id, e.To.id) && old.Thread == nil && e.From != e.To:
+			path[i].Steps = []Edge{{From: e.From, To: old, Relation: event.ReadsFrom, Inverse: true}, {From: old, To: e.To, Relation: event.Co0}}
+		}
 	}
 }

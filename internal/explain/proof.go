@@ -124,6 +124,14 @@ func (p *prover) edgeCost(c claim) int {
 	return plainEdge
 }
 
+// isCondition tells whether a proof rests on what its events are and where, and on no path.
+func (p *proof) isCondition() bool {
+	if p.parts == nil {
+		return p.a == p.b || p.term.nature == condition
+	}
+	return !slices.ContainsFunc(p.parts, func(part *proof) bool { return !part.isCondition() })
+}
+
 func join(c claim, parts ...*proof) *proof {
 	if slices.Contains(parts, nil) {
 		return nil

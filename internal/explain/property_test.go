@@ -100,7 +100,7 @@ func replayCase(test, model string, interpret bool, counts map[string]int) error
 		}
 		return nil
 	}
-	errs := []error{ask(nil, expectedKind(p, want))}
+	errs := []error{ask(nil, expectedKind(p, model, want))}
 	for _, state := range someStates(p, want.States, r.candidates) {
 		kind := Forbidden
 		if slices.ContainsFunc(want.States, func(s outcome.State) bool { return slices.Equal(s, state) }) {
@@ -111,11 +111,13 @@ func replayCase(test, model string, interpret bool, counts map[string]int) error
 	return errors.Join(slices.DeleteFunc(errs, isBeyondReference)...)
 }
 
-func expectedKind(p *program.Program, r *outcome.Result) Kind {
+func expectedKind(p *program.Program, model string, r *outcome.Result) Kind {
 	switch {
 	case r.Racy == outcome.Yes:
 		return Racy
-	case r.AssertFails == outcome.Yes || r.Flags != nil || r.Reached == outcome.Yes:
+	case r.AssertFails == outcome.Yes || r.Reached == outcome.Yes || r.Undefined:
+		return Witness
+	case slices.ContainsFunc(r.Flags, func(flag string) bool { return p.Condition == nil || !strings.Contains(model, flag) }):
 		return Witness
 	case p.Condition == nil && !hasAssertion(p) && r.States != nil:
 		return Witness

@@ -102,6 +102,7 @@ func (w *world) newRace(a, b int) *Race {
 	race := &Race{First: w.shown.byID[a], Second: w.shown.byID[b]}
 	po, links := w.found.Relation("po"), w.found.Relation("syncbar")
 	relation.Union(links, links, po)
+	relation.Union(links, links, w.found.Relation("ssw"))
 	for _, e := range w.shown.Events {
 		if e.Source != nil && e.Location != race.First.Location {
 			w.Add(links, e.Source.id, e.id)

@@ -40,7 +40,10 @@ func (p *page) explanation(e *Explanation) {
 	p.reasons(e)
 	p.gap()
 	p.raceFreedom(e)
-	if b := e.Besides; b != nil && b.Execution == e.Execution {
+	if b := e.Besides; b != nil && e.Race == nil {
+		p.gap()
+		p.explanation(b)
+	} else if b != nil && b.Execution == e.Execution {
 		p.say("The race leaves the outcomes defined. By this execution, %s", b.Headline)
 		p.say("%s", b.consequence())
 	} else if b != nil {
@@ -116,6 +119,8 @@ func (p *page) whyStopped(e *Explanation, stops []Stop) {
 				steps += " to " + s.Period[len(s.Period)-1].Name
 			}
 			p.say("%s never leaves the loop at %s: it can repeat %s for ever.", capitalise(threadName(s.Thread)), lineOf(s.At), steps)
+		case s.isAtLock():
+			p.say("%s waits for ever at %s for the lock %s.", capitalise(threadName(s.Thread)), lineOf(s.At), s.Reads[0].Location)
 		case s.Kind == event.Spinning && s.Reads != nil:
 			var reads []string
 			for _, read := range s.Reads {
@@ -233,6 +238,9 @@ func (p *page) orders(x *Execution, shown map[*Event]bool) {
 		for _, chain := range o.Chains {
 			var names []string
 			for _, e := range chain {
+				if e.Thread == nil {
+					continue
+				}
 				if shown[e] && isTrace(x.Program) {
 					names = append(names, e.Name+":"+oneLine(e.At().Text()))
 				} else if shown[e] {

@@ -175,10 +175,12 @@ func (r *Race) opening() string {
 	switch {
 	case r.Sequenced:
 		return "Program order is not enough to order the two:"
+	case m.Path == nil && m.Changes[0].Variable:
+		return "The model does not let these two threads share the variable:"
 	case m.Path == nil && r.First.Order != program.Plain && r.Second.Order != program.Plain:
 		return "The two are atomic, but that does not keep them from racing:"
 	case m.Path == nil:
-		return "The model does not let the two be concurrent:"
+		return "The two conflict as they are written:"
 	case len(steps) != 1:
 		return "The threads communicate in between, but that does not order the accesses:"
 	}
@@ -285,6 +287,13 @@ func (m *Miss) scopeFault(dialect program.Dialect, narrow []Change) string {
 				who = threadName(own) + " and " + threadName(partners[i])
 			}
 			return text + ", and " + who + " are in different " + plural(instanceWord(dialect, scope))
+		}
+	}
+	for _, step := range crossings(m.Path) {
+		for _, pair := range [][2]*Event{{step.From, step.To}, {step.To, step.From}} {
+			if scope := pair[1].Op.Act().Scope; pair[0] == narrow[0].Event && scope > pair[0].Op.Act().Scope {
+				return text + ", which the model does not pair with the " + scopeWords(dialect, scope) + " of " + pair[1].subject()
+			}
 		}
 	}
 	return text + ", where " + narrow[0].Needs + " is needed"

@@ -73,6 +73,12 @@ func (e *Event) Effect() string { return e.effect("") }
 
 func (e *Event) effect(origin string) string {
 	switch {
+	case e.tagged("UNLOCK"):
+		return "unlocks " + e.Location
+	case e.tagged("LOCK") && e.Writes():
+		return "locks " + e.Location
+	case e.tagged("LOCK"):
+		return "finds " + e.Location + " locked"
 	case e.Reads() && e.Writes():
 		return "reads " + e.holding(e.Loaded) + origin + ", writes " + e.value(e.Stored)
 	case e.Reads():
@@ -112,6 +118,8 @@ func (e *Event) Attributes() string {
 	return strings.Join(words, ", ")
 }
 
+func (e *Event) tagged(tag string) bool { return e.Op != nil && slices.Contains(e.Op.Act().Tags, tag) }
+
 func (e *Event) value(v int64) string   { return e.program.FormatValue(v, e.cell) }
 func (e *Event) holding(v int64) string { return e.Location + "=" + e.value(v) }
 
@@ -147,6 +155,9 @@ func (s Stop) String() string {
 
 // What says why a thread has stopped: "fails an assertion".
 func (s Stop) What() string {
+	if s.isAtLock() {
+		return "waits for the lock " + s.Reads[0].Location
+	}
 	switch s.Kind {
 	case event.Spinning, event.Recurring:
 		return "is still in the loop"
@@ -158,6 +169,10 @@ func (s Stop) What() string {
 		return "raises " + s.Flag
 	}
 	return "is not followed further"
+}
+
+func (s Stop) isAtLock() bool {
+	return s.Kind == event.Spinning && len(s.Reads) == 1 && s.Reads[0].tagged("LOCK")
 }
 
 // threadName keeps a name with a comma from breaking up a sentence.
@@ -210,6 +225,9 @@ var relationNames = map[string]string{
 // else as the model does.
 func (e Edge) Words() string {
 	words := cmp.Or(relationNames[e.Relation], e.Relation)
+	if strings.Contains(e.Relation, " ") {
+		words = "(" + e.Relation + ")"
+	}
 	if e.Chosen {
 		words = orderName(e.Relation, e.Of)
 	}
