@@ -131,9 +131,9 @@ func (r *Race) findGap(w *world, links relation.Matrix) bool {
 			continue
 		}
 		sent, received := w.Has(links, r.First.id, write.id), w.Has(links, read.id, r.Second.id)
-		if received && write.Thread != r.First.Thread {
+		if received && !sent && write.Thread != r.First.Thread {
 			r.Gap = write
-		} else if sent && read.Thread != r.Second.Thread {
+		} else if sent && !received && read.Thread != r.Second.Thread {
 			r.Gap = read
 		}
 	}
