@@ -46,7 +46,7 @@ func (v view) choose(x *explain.Execution) selection {
 	s := selection{map[*program.Thread]bool{}, map[*explain.Event]bool{}}
 	focus := slices.Clone(v.focus)
 	for _, stop := range v.stops {
-		s.threads[stop.Thread], focus = true, append(focus, stop.Reads...)
+		s.threads[stop.Thread], focus = true, slices.Concat(focus, stop.Reads, stop.Period)
 		if events := x.Of(stop.Thread); len(events) > 0 {
 			focus = append(focus, events[len(events)-1])
 		}

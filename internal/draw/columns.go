@@ -65,13 +65,17 @@ func (f *figure) untangle() {
 	f.columns = best
 }
 
-// tangle counts the edges that would have to pass a column. Those that stand out count twice.
+// isPointed tells whether some edges stand out.
+func (f *figure) isPointed() bool {
+	return slices.ContainsFunc(f.edges, func(e *edge) bool { return e.kind >= nearMiss })
+}
+
+// tangle counts the edges that would have to pass a column. If some stand out, only they count.
 func (f *figure) tangle(order []*column) (sum int) {
+	pointed := f.isPointed()
 	for _, e := range f.edges {
-		if e.passesColumns(order) {
-			if sum++; e.kind >= nearMiss {
-				sum++
-			}
+		if e.passesColumns(order) && (e.kind >= nearMiss || !pointed) {
+			sum++
 		}
 	}
 	return sum

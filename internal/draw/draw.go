@@ -42,6 +42,7 @@ type column struct {
 
 // A node is an event, or what stands in a column in place of events.
 type node struct {
+	event                   *explain.Event // nil if it stands for something else
 	name, label, attributes string
 	source                  string
 	line                    int // in the test's own file, or 0
@@ -101,6 +102,7 @@ func Of(e *explain.Explanation) *Picture {
 		p.figures = []*figure{ofRun(e.Run)}
 	case e.Race != nil:
 		p.figures = []*figure{ofRace(e)}
+		p.addBesides(e)
 	case e.Execution != nil:
 		p.figures = []*figure{ofWitness(e)}
 	default:
@@ -115,7 +117,25 @@ func Of(e *explain.Explanation) *Picture {
 	return p
 }
 
-// addReasons draws each reason, and where there is room why its orders cannot be otherwise.
+// addBesides draws why the outcome is allowed or not, where a race leaves that defined.
+func (p *Picture) addBesides(e *explain.Explanation) {
+	if e.Besides == nil {
+		return
+	}
+	besides := Of(e.Besides)
+	opening := "The race leaves the outcomes defined: " + e.Besides.Headline
+	// The race's own execution is worth a second figure only for its orders.
+	if besides.Blank() || e.Besides.Execution == e.Execution && besides.figures[0].notes == nil {
+		p.notes = append(p.notes, opening)
+		return
+	}
+	first := besides.figures[0]
+	first.caption = opening + " " + first.caption
+	p.figures, p.notes = append(p.figures, besides.figures...), append(p.notes, besides.notes...)
+}
+
+// addReasons draws each reason. Where there is room, it also draws why an order must have
+// a pair, unless the pair merely follows another edge.
 func (p *Picture) addReasons(e *explain.Explanation) {
 	room := maxFigures - len(e.Reasons)
 	for i, r := range e.Reasons[:min(len(e.Reasons), maxFigures)] {
@@ -124,9 +144,12 @@ func (p *Picture) addReasons(e *explain.Explanation) {
 			f.caption = fmt.Sprintf("Reason %d. %s", i+1, f.caption)
 		}
 		p.figures = append(p.figures, f)
-		for _, forced := range slices.Backward(r.Forced) {
+		for k, forced := range slices.Backward(r.Forced) {
+			if _, evident := forced.Follows(); evident {
+				continue
+			}
 			if room > 0 {
-				p.figures = append(p.figures, ofForced(r.Execution, &forced))
+				p.figures = append(p.figures, ofForced(r, k))
 			}
 			room--
 		}
@@ -173,13 +196,16 @@ func (f *figure) join(from, to *node, kind edgeKind, label string) {
 	}
 }
 
-// addSequences draws program order, unless a path of the figure has drawn it.
-func (f *figure) addSequences() {
+// addSequences draws the pairs of program order that no others imply, and no path of the figure has.
+func (f *figure) addSequences(sequenced func(a, b *node) bool) {
 	for _, c := range f.columns {
-		for i := 1; i < len(c.nodes) && c.thread != nil; i++ {
-			from, to := c.nodes[i-1], c.nodes[i]
-			if !slices.ContainsFunc(f.edges, func(e *edge) bool { return e.from == from && e.to == to && e.kind >= nearMiss && e.kind != race }) {
-				f.join(from, to, sequence, "")
+		for k, to := range c.nodes {
+			for i, from := range c.nodes[:k] {
+				between := func(n *node) bool { return sequenced(from, n) && sequenced(n, to) }
+				onPath := func(e *edge) bool { return e.from == from && e.to == to && e.kind >= nearMiss && e.kind != race }
+				if sequenced(from, to) && !slices.ContainsFunc(c.nodes[i+1:k], between) && !slices.ContainsFunc(f.edges, onPath) {
+					f.join(from, to, sequence, "")
+				}
 			}
 		}
 	}

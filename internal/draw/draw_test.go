@@ -98,6 +98,21 @@ exists (0:r=0 /\ 2:r=3 /\ x=5)`)
 	expect(t, "the edges", edgesOf(f, sequence, readsFrom, coherence, fromRead), "a fr b; b c; c d; d rf e; e co f")
 }
 
+func TestOperandsAreNotInProgramOrder(t *testing.T) {
+	p := parse("t.litmus", `C t
+{}
+P0 (int* x, int* y) { *x = 1; int r = *x + *y; *y = 1; }`)
+	expect(t, "program order", edgesOf(picture(t, p, "rc11").figures[0], sequence), "a b; a c; b d; c d")
+}
+
+func TestCycleInAnOrderIsDrawnByItsGrounds(t *testing.T) {
+	p := example("store-buffering.litmus")
+	p = parse("t.litmus", strings.NewReplacer("_release", "_seq_cst", "_acquire", "_seq_cst").Replace(p.File.Text))
+	figures := picture(t, p, "c11").figures
+	expect(t, "the figures", len(figures), "1")
+	expect(t, "the cycle", edgesOf(figures[0], breach), "a po b; b fr c; c po d; d fr a")
+}
+
 func TestBarriersThatMeetAreLevel(t *testing.T) {
 	p := parse("t.cl", `// lakmus: grid 1, block 2
 kernel void k(global int* x) {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/lakmus-project/lakmus/internal/event"
 	"github.com/lakmus-project/lakmus/internal/explain"
 	"github.com/lakmus-project/lakmus/internal/report"
 )
@@ -23,7 +24,7 @@ func ofWitness(e *explain.Explanation) *figure {
 	}
 	s := newSketch(e.Execution, v)
 	if e.Raising != nil {
-		s.addBreach(e.Raising)
+		s.addBreach(e.Raising, nil)
 	}
 	s.addReadsFrom()
 	s.addCoherence()
@@ -44,6 +45,8 @@ func ofRace(e *explain.Explanation) *figure {
 			n, remark := s.nodeOf[c.Event], "needs "+c.Needs
 			if c.Variable {
 				remark += " memory"
+			} else if c.Aspect == explain.Marking {
+				remark = "needs ." + c.Needs
 			}
 			if !slices.Contains(n.remarks, remark) {
 				n.role, n.remarks = involved, append(n.remarks, remark)
@@ -52,8 +55,8 @@ func ofRace(e *explain.Explanation) *figure {
 	}
 	first, second := s.nodeOf[r.First], s.nodeOf[r.Second]
 	first.role, second.role = culprit, culprit
-	s.addReadsFrom()
 	s.edges = append(s.edges, &edge{from: first, to: second, kind: race, label: "race"})
+	s.addReadsFrom()
 	return s.finish()
 }
 
@@ -65,7 +68,7 @@ func ofReason(r *explain.Reason) *figure {
 	}
 	s := newSketch(r.Execution, view{focus: focus})
 	s.caption = r.Caption()
-	s.addBreach(&r.Breach)
+	s.addBreach(&r.Breach, r.Forced)
 	for _, e := range r.Assumed {
 		s.join(s.nodeOf[e.From], s.nodeOf[e.To], ordering, e.Relation)
 	}
@@ -73,10 +76,11 @@ func ofReason(r *explain.Reason) *figure {
 	return s.finish()
 }
 
-func ofForced(x *explain.Execution, f *explain.Forced) *figure {
-	s := newSketch(x, view{focus: append(f.Otherwise.Events(), f.From, f.To), terse: true})
+func ofForced(r *explain.Reason, i int) *figure {
+	f := &r.Forced[i]
+	s := newSketch(r.Execution, view{focus: append(f.Otherwise.Events(), f.From, f.To), terse: true})
 	s.caption = f.Caption()
-	s.addBreach(&f.Otherwise)
+	s.addBreach(&f.Otherwise, r.Forced[:i])
 	s.addReadsFrom()
 	return s.finish()
 }
@@ -142,7 +146,7 @@ func (s *sketch) addEnd(c *column, culprits []explain.Stop) {
 	n := c.add(&node{label: stop.What()}).quote(s.x.Program, stop.At)
 	if slices.ContainsFunc(culprits, ofThread) {
 		n.role = culprit
-		for _, read := range stop.Reads {
+		for _, read := range slices.Concat(stop.Reads, stop.Period) {
 			s.nodeOf[read].role = involved
 		}
 	}
@@ -155,7 +159,10 @@ func (s *sketch) addEvent(c *column, halves []*explain.Event) {
 		write := halves[1]
 		whole.Name, whole.Kind, whole.Stored, whole.Order = whole.Name+","+write.Name, whole.Kind|write.Kind, write.Stored, write.Op.Act().Order
 	}
-	n := c.add(&node{name: whole.Name, label: whole.Label(), attributes: whole.Attributes()})
+	n := c.add(&node{event: halves[0], name: whole.Name, label: whole.Label(), attributes: whole.Attributes()})
+	if word, ok := map[event.Kind]string{event.Fence: "fence", event.Barrier: "barrier"}[whole.Kind]; ok && len(n.label) > shortName {
+		n.label = word
+	}
 	if statement := whole.Op.Act().Statement; statement.File != nil && statement.Line() == whole.At().Line() && len(statement.Text()) <= shortStatement {
 		n.quote(s.x.Program, statement)
 	} else {
@@ -166,12 +173,19 @@ func (s *sketch) addEvent(c *column, halves []*explain.Event) {
 	}
 }
 
-// shortStatement is the length up to which an event is shown with the rest of its statement.
-const shortStatement = 32
+const (
+	shortName      = 14 // the length up to which a fence or barrier goes by its name in the source
+	shortStatement = 32 // and up to which an event is shown with the rest of its statement
+)
 
 func (s *sketch) finish() *figure {
 	s.untangle()
 	s.addMeetings()
-	s.addSequences()
+	s.addSequences(s.sequenced)
 	return &s.figure
+}
+
+// sequenced is for two nodes of one column, of which a is higher.
+func (s *sketch) sequenced(a, b *node) bool {
+	return a.column.thread != nil && (a.event == nil || b.event == nil || s.x.Sequenced(a.event, b.event))
 }

@@ -10,7 +10,7 @@ const (
 	titleHead          = 26 // from the top of a column to its first node
 	rowGap             = 28
 	minGutter          = 80
-	laneWidth          = 14 // that a gutter grows by for each edge past the first few
+	laneWidth          = 14 // that a gutter grows by for each edge past the first
 )
 
 // A layout is a figure in which everything has its place.
@@ -114,7 +114,7 @@ func (l *layout) gutter(column int) float64 {
 			}
 		}
 	}
-	return width + float64(laneWidth*min(max(crossing-3, 0), 8))
+	return width + float64(laneWidth*min(max(crossing-1, 0), 8))
 }
 
 func (c *column) heading() string { return threadFont.elide(c.title, maxLabel) }

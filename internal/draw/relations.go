@@ -8,14 +8,34 @@ import (
 	"github.com/lakmus-project/lakmus/internal/explain"
 )
 
-func (s *sketch) addBreach(b *explain.Breach) {
-	s.addPath(b.Path, breach)
+// addBreach draws a cycle in an order by the edges that its pairs are forced to agree with.
+func (s *sketch) addBreach(b *explain.Breach, forced []explain.Forced) {
+	path := b.Path
+	if b.OfOrder && b.Cycle {
+		path = grounds(path, forced)
+		s.caption += " It has to agree with each bold edge."
+	}
+	s.addPath(path, breach)
 	for _, path := range b.Beside {
 		s.addPath(path, nearMiss)
 	}
 	if b.Event != nil {
 		s.nodeOf[b.Event].role = culprit
 	}
+}
+
+// grounds replaces each pair of a path that merely follows another edge by that edge.
+func grounds(path []explain.Edge, forced []explain.Forced) (grounded []explain.Edge) {
+	for _, step := range explain.Flatten(path) {
+		e := step.Edge
+		for _, f := range slices.Backward(forced) { // each rests on earlier ones only
+			if along, ok := f.Follows(); ok && f.From == e.From && f.To == e.To && f.Relation == e.Relation && f.Of == e.Of && !e.Inverse {
+				e = along
+			}
+		}
+		grounded = append(grounded, e)
+	}
+	return grounded
 }
 
 // addPath draws a path by its steps. Program order follows the column.
@@ -25,13 +45,13 @@ func (s *sketch) addPath(path []explain.Edge, kind edgeKind) {
 		if kind == breach {
 			from.role, to.role = culprit, culprit
 		}
-		label := stepLabel(step)
+		label := stepLabel(step.Edge)
 		if step.Inverse {
 			label += "⁻¹"
 		}
 		nodes := from.column.nodes
 		first, last := slices.Index(nodes, from), slices.Index(nodes, to)
-		if step.Relation != "po" || first >= last {
+		if step.Relation != "po" || first >= last || !s.isChain(nodes[first:last+1]) {
 			s.join(from, to, kind, label)
 			continue
 		}
@@ -41,7 +61,16 @@ func (s *sketch) addPath(path []explain.Edge, kind edgeKind) {
 	}
 }
 
-func stepLabel(step explain.Step) string {
+func (s *sketch) isChain(nodes []*node) bool {
+	for i := 1; i < len(nodes); i++ {
+		if !s.sequenced(nodes[i-1], nodes[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+func stepLabel(step explain.Edge) string {
 	switch {
 	case step.Relation == "syncbar":
 		return "barrier"
@@ -51,21 +80,27 @@ func stepLabel(step explain.Step) string {
 	return step.Relation
 }
 
-// addReadsFrom gives each read an edge from its source, or else names the source in its
-// label. In a large execution, a thread's own writes are only named.
+// addReadsFrom gives each read an edge from its source, or names the source in its label
+// where an edge would only be in the way of those that stand out.
 func (s *sketch) addReadsFrom() {
+	pointed := s.isPointed()
+	if pointed {
+		s.untangle()
+	}
 	for _, read := range s.x.Events {
-		n, write := s.nodeOf[read], read.Source
+		if s.nodeOf[read] == nil || read.Source == nil || s.x.ByValue {
+			continue
+		}
+		e := &edge{from: s.nodeOf[read.Source], to: s.nodeOf[read]}
 		switch {
-		case n == nil || write == nil || s.x.ByValue:
-		case s.nodeOf[write] != nil && (write.Thread != read.Thread || len(s.x.Events) <= smallExecution):
-			if !s.joined(n, s.nodeOf[write], event.ReadsFrom+"⁻¹") {
-				s.join(s.nodeOf[write], n, readsFrom, event.ReadsFrom)
-			}
-		case write.Thread == nil:
-			n.qualify("from init")
+		case s.joined(e.from, e.to, event.ReadsFrom) || s.joined(e.to, e.from, event.ReadsFrom+"⁻¹"):
+		case e.from == nil && read.Source.Thread == nil:
+			e.to.qualify("from init")
+		case e.from == nil, pointed && e.passesColumns(s.columns), s.joined(e.from, e.to, "race"), s.joined(e.to, e.from, "race"),
+			e.from.column == e.to.column && (pointed || len(s.x.Events) > smallExecution):
+			e.to.qualify("from " + read.Source.Name)
 		default:
-			n.qualify("from " + write.Name)
+			s.join(e.from, e.to, readsFrom, event.ReadsFrom)
 		}
 	}
 }
@@ -95,7 +130,7 @@ func (s *sketch) addCoherence() {
 	for _, a := range s.x.Events {
 		events := byLocation[a.Location]
 		drawn := func(a, b *explain.Event) bool {
-			return b.Source == a && !s.x.ByValue || a.Thread == b.Thread && slices.Index(events, a) < slices.Index(events, b)
+			return b.Source == a && !s.x.ByValue || s.x.Sequenced(a, b)
 		}
 		related := func(a, b *explain.Event) bool { return drawn(a, b) || coherent(a, b) || overwrites(a, b) }
 		for _, b := range events {
@@ -178,21 +213,21 @@ func (s *sketch) addOrders() {
 	}
 }
 
-// addMeetings joins each barrier to the nearest on its right that it meets.
+// addMeetings joins each barrier to the nearest on its right that it meets. Only those
+// that wait for each other belong in one row: an arrival may be long before the wait.
 func (s *sketch) addMeetings() {
 	position := func(n *node) int { return slices.Index(s.columns, n.column) }
-	for _, e := range s.x.Events {
-		n := s.nodeOf[e]
-		if n == nil {
-			continue
-		}
+	for _, n := range s.nodes() {
 		var nearest *node
-		for _, other := range e.Meets {
-			m := s.nodeOf[other]
-			if m == nil || m.column == n.column {
+		for _, m := range s.nodes() {
+			if n.event == nil || m.event == nil || position(m) <= position(n) {
 				continue
 			}
-			if n.meets = append(n.meets, m); position(m) > position(n) && (nearest == nil || position(m) < position(nearest)) {
+			awaits, awaited := slices.Contains(m.event.Meets, n.event), slices.Contains(n.event.Meets, m.event)
+			if awaits && awaited {
+				n.meets = append(n.meets, m)
+			}
+			if nearest == nil && (awaits || awaited) {
 				nearest = m
 			}
 		}

@@ -80,6 +80,9 @@ func (l *layout) route() (crowded bool) {
 	}
 
 	edges := slices.Clone(l.edges)
+	for _, e := range edges {
+		e.labelArea = rect{}
+	}
 	slices.SortStableFunc(edges, func(a, b *edge) int { return l.precedence(b) - l.precedence(a) })
 	for _, e := range edges {
 		best := math.Inf(1)
@@ -99,7 +102,7 @@ func (l *layout) route() (crowded bool) {
 		}
 	}
 	for _, e := range edges {
-		if e.labelArea = (rect{}); e.label != "" {
+		if e.label != "" {
 			e.labelArea = placeLabel(e, edges, taken)
 			crowded = crowded || e.labelArea == rect{}
 			taken, l.area = append(taken, e.labelArea), l.area.union(e.labelArea)
@@ -165,7 +168,7 @@ func (l *layout) shapes(e *edge) []shape {
 				offCentre += 10
 			}
 			for i, direct := range directCurves(start, end) {
-				shapes = append(shapes, shape{path{direct}, offCentre + 6*float64(min(i, 1))})
+				shapes = append(shapes, shape{path{direct}, offCentre + 16*float64(min(i, 1))})
 			}
 			if len(between) == 0 {
 				continue
@@ -265,6 +268,9 @@ func placeLabel(e *edge, all []*edge, taken []rect) (area rect) {
 			cost := 10*math.Abs(float64(2*i+1)/float64(len(points))-1) + 5*float64(k)
 			if cost >= best || slices.ContainsFunc(taken, r.grown(1).overlaps) {
 				continue
+			}
+			if slices.ContainsFunc(all, func(other *edge) bool { return other.labelArea.overlaps(r.grown(8)) }) {
+				cost += 12
 			}
 			for _, p := range others {
 				if spot := around(p, 1, 1); r.overlaps(spot) {

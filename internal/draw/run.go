@@ -47,6 +47,6 @@ func ofRun(r *machine.Run) *figure {
 	}
 	f.notes = slices.Compact(f.notes)
 	f.columns = arrange(slices.DeleteFunc(append(f.columns, memory), func(c *column) bool { return c.nodes == nil }), 0)
-	f.addSequences()
+	f.addSequences(func(a, _ *node) bool { return a.column != memory })
 	return f
 }

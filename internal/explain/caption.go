@@ -28,3 +28,6 @@ func (f *Forced) opening() string {
 
 // closed ends a sentence that leads up to a list of events.
 func closed(sentence string) string { return strings.TrimSuffix(sentence, ":") + "." }
+
+// Follows returns the one edge that the pair has to agree with, if that is all its reason.
+func (f *Forced) Follows() (Edge, bool) { return f.follows() }

@@ -22,8 +22,13 @@ type Execution struct {
 	// ByValue says that the model never mentions rf, so a Source means nothing to it.
 	ByValue bool
 
-	byID []*Event
+	byID  []*Event
+	space *relation.Space
+	po    relation.Matrix
 }
+
+// Sequenced tells whether a is before b in program order, which leaves out the operands of one operator.
+func (x *Execution) Sequenced(a, b *Event) bool { return x.space.Has(x.po, a.id, b.id) }
 
 // An Event is an access, fence or barrier that is executed.
 type Event struct {
@@ -88,7 +93,7 @@ func (x *Execution) Of(thread *program.Thread) []*Event {
 // describe turns what the search has found into an Execution.
 func describe(model *plan.Plan, found *search.Execution) *Execution {
 	g := found.Graph
-	x := &Execution{Program: g.Program, byID: make([]*Event, len(g.Events))}
+	x := &Execution{Program: g.Program, byID: make([]*Event, len(g.Events)), space: g.Space, po: found.Relation("po")}
 	x.ByValue = model.Interpret == nil && !slices.ContainsFunc(model.Nodes, func(n *plan.Node) bool {
 		return n.Op == plan.Base && n.Name == event.ReadsFrom
 	})
