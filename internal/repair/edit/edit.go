@@ -206,7 +206,9 @@ type gap struct {
 	at        source.Span
 	thread    int
 	placement Cost
-	loops     int  // how many it lies in
+	depth     int  // how many blocks it lies in, each of which a thread may pass by
+	copies    int  // how often it occurs in the threads' code
+	loops     int  // how many loops it lies in
 	idle      bool // no operation comes before it, or none after, so a fence there would order nothing
 	leads     bool // it comes before an atomic, where a fence is expected to release and not to acquire
 	layOut    func(statement string) []Piece
@@ -215,6 +217,11 @@ type gap struct {
 func (s *survey) draftAt(kind Kind, g gap) *draft {
 	d := s.draft(kind, g.at, Strength{})
 	d.placement, d.Thread = g.placement, g.thread
+	if kind == AddBarrier {
+		d.placement += 4 * Cost(min(g.depth, 8))
+	} else {
+		d.placement += 2 * Cost(min(g.copies, 16))
+	}
 	d.surcharge = inLoops(kind, g.loops)
 	d.closed = g.idle && (kind == AddFence || s.Program.Kernel)
 	return d
@@ -245,8 +252,9 @@ func (s *survey) distinctGaps(gaps []gap, fence string) (distinct []gap) {
 		}
 		shape := shapeOf(p)
 		i, known := seen[shape.whole]
-		switch g.idle = shape.inner == s.shape.inner; {
-		case shape.unfenced != s.shape.unfenced || shape.whole == s.shape.whole:
+		g.idle, g.copies = shape.inner == s.shape.inner, shape.fences-s.shape.fences
+		switch {
+		case shape.unfenced != s.shape.unfenced || g.copies == 0:
 		case !known:
 			seen[shape.whole] = len(distinct)
 			distinct = append(distinct, g)

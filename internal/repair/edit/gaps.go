@@ -47,19 +47,22 @@ func (c *cSurvey) spaceChoices() []Features {
 }
 
 // statementGaps returns a gap for each boundary of a statement. A fence reads best next to
-// the atomic that it serves, and costs least outside of loops.
+// the atomic that it serves.
 func (c *cSurvey) statementGaps() (gaps []gap) {
 	followed := map[*statement]bool{}
 	for _, s := range c.statements {
 		followed[s.previous] = true
 	}
 	add := func(s *statement, after bool) {
-		placement := 4*Cost(min(s.depth, 8)) + 2*c.distance(s)
+		placement := 2 * c.distance(s)
+		if s.bare { // it needs braces
+			placement += 8
+		}
 		if !after {
 			placement++
 		}
 		gaps = append(gaps, gap{
-			at: s.pos(), thread: s.thread, placement: placement, loops: s.loops, leads: !after,
+			at: s.pos(), thread: s.thread, placement: placement, depth: s.depth, loops: s.loops, leads: !after,
 			layOut: func(text string) []Piece { return s.insert(text, after) },
 		})
 	}

@@ -13,15 +13,19 @@ type shape struct {
 	whole    string
 	inner    string // without the fences that begin or end a thread, which order nothing
 	unfenced string
+	fences   int
 }
 
 func shapeOf(p *program.Program) shape {
 	var whole, inner, unfenced []byte
+	fences := 0
 	for _, thread := range p.Threads {
 		code := thread.Code
 		first, last := len(code), 0
 		for i, instr := range code {
-			if _, ok := instr.(program.Operation); ok && !isFence(instr) {
+			if isFence(instr) {
+				fences++
+			} else if _, ok := instr.(program.Operation); ok {
 				first, last = min(first, i), i
 			} else if jump, ok := instr.(*program.Jump); ok && jump.Target <= i {
 				first, last = min(first, jump.Target-1), i
@@ -34,7 +38,7 @@ func shapeOf(p *program.Program) shape {
 		inner = appendShape(inner, code, func(i int) bool { return first < i && i < last })
 		unfenced = appendShape(unfenced, code, func(int) bool { return false })
 	}
-	return shape{string(whole), string(inner), string(unfenced)}
+	return shape{string(whole), string(inner), string(unfenced), fences}
 }
 
 func appendShape(out []byte, code []program.Instr, withFence func(int) bool) []byte {
