@@ -15,6 +15,10 @@ type candidate struct {
 	executed relation.Set
 	source   []int // by event, as in problem.sources
 
+	paths     map[inquired][]int // the shortest of a closure, from one event
+	sceptical bool               // a fact is settled even if its literal happens to be right
+	turn      int                // of the goals
+
 	schedule [][]*node // single nodes and recursions, each after its operands
 
 	everyone, row, column relation.Set
@@ -23,7 +27,7 @@ type candidate struct {
 
 func newCandidate(space *relation.Space) candidate {
 	c := candidate{
-		executed: space.NewSet(), source: make([]int, space.Events()),
+		paths: map[inquired][]int{}, executed: space.NewSet(), source: make([]int, space.Events()),
 		everyone: space.NewSet(), row: space.NewSet(), column: space.NewSet(), present: space.New(), scratch: space.New(),
 	}
 	for e := range space.Events() {
@@ -50,6 +54,7 @@ func (p *problem) judge() (accepted bool, err error) {
 
 func (p *problem) readChoices() {
 	p.round++
+	clear(p.paths)
 	clear(p.executed)
 	for e, lit := range p.executes {
 		if p.Value(lit) {
@@ -187,18 +192,35 @@ func (p *problem) checkAxioms() (ok bool) {
 		}
 	}
 	for i, expr := range p.formula.Nonempty {
-		n, failures := p.nodes[expr.Index], 0
-		if !relation.IsEmpty(n.value) {
-			continue
-		}
-		for _, g := range p.goals[i] {
-			if ok = false; p.Value(g.met) && failures < maxFailures && !p.Full() {
-				p.settle(n, int(g.from), int(g.to))
-				failures++
-			}
+		if n := p.nodes[expr.Index]; relation.IsEmpty(n.value) {
+			p.missGoals(n, p.goals[i])
+			ok = false
 		}
 	}
 	return ok
+}
+
+const tunSceptic = 200
+
+// missGoals learns why a candidate has none of the pairs. It need claim only one, and
+// the next candidate another. So some more, in turn, are settled before they are claimed.
+func (p *problem) missGoals(n *node, goals []goal) {
+	claimed := 0
+	for _, g := range goals {
+		if p.Value(g.met) && claimed < maxFailures && !p.Full() {
+			p.settle(n, int(g.from), int(g.to))
+			claimed++
+		}
+	}
+	p.sceptical = !p.techniques.NoGeneralising
+	for tried, done := 0, 0; tried < len(goals) && done < tunSceptic && !p.Full(); tried++ {
+		p.turn++
+		if g := goals[p.turn%len(goals)]; p.Simplify(g.met) != sat.False && p.space.Has(p.present, int(g.from), int(g.to)) {
+			p.settle(n, int(g.from), int(g.to))
+			done++
+		}
+	}
+	p.sceptical = false
 }
 
 func members(set relation.Set) []int { return slices.Collect(set.All()) }

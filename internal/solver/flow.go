@@ -132,10 +132,10 @@ func (p *problem) encodeCycle(cycle []term.ID) error {
 	for _, id := range cycle {
 		p.encodeValue(id)
 	}
-	if p.linkValues(); len(p.values.encoded) == before {
+	if len(p.values.encoded) == before {
 		return decline("values out of thin air where a location can hold very many")
 	}
-	return nil
+	return p.linkValues()
 }
 
 func (p *problem) followUnjustified(id term.ID, enter func(term.ID) bool) bool {

@@ -68,14 +68,13 @@ func (p *problem) encode(states bool) error {
 			p.state = append(p.state, p.graph.Observed[i])
 		}
 	}
-	for _, step := range []func() error{p.encodeProgram, p.bindModel, p.encodeOrders, p.encodeGoals, p.breakSymmetry, p.encodeChains} {
+	for _, step := range []func() error{p.encodeProgram, p.bindModel, p.encodeOrders, p.encodeGoals, p.breakSymmetry, p.linkValues, p.encodeChains} {
 		if err := p.halted(); err != nil || p.Refuted() {
 			return err
 		}
 		if err := step(); err != nil {
 			return err
 		}
-		p.linkValues()
 	}
 	return p.halted()
 }

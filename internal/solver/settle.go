@@ -22,7 +22,7 @@ const maxWays = 256
 // events must be executed.
 func (p *problem) settle(n *node, a, b int) {
 	has := p.space.Has(n.value, a, b)
-	if p.Value(p.holds(n, a, b).Is(has)) {
+	if p.believes(p.holds(n, a, b).Is(has)) {
 		return
 	}
 	f := n.facts[pairOf(a, b)]
@@ -51,6 +51,14 @@ func (p *problem) settle(n *node, a, b int) {
 			p.derivePath(n, a, b)
 		}
 	}
+}
+
+// believes tells whether a literal needs no more clauses to be true.
+func (p *problem) believes(lit sat.Lit) bool {
+	if p.sceptical {
+		return p.Simplify(lit) == sat.True
+	}
+	return p.Value(lit)
 }
 
 func (p *problem) settleGate(n *node, a, b int, has bool) {
@@ -90,12 +98,21 @@ func (p *problem) deriveSequence(n *node, f *fact, a, b int) {
 
 // derivePath goes back along a shortest path, as far as the candidate's literals are wrong.
 func (p *problem) derivePath(n *node, a, b int) {
-	given := p.space.NewSet()
-	p.space.Row(given, n.Must, a)
-	relation.Intersect(given, given, p.executed)
-	before := p.shortestPaths(n.x.value, a, given)
-	for to := b; !p.Value(p.holds(n, a, to)); to = before[to] {
-		p.derive(n, n.facts[pairOf(a, to)], a, before[to], to)
+	before := p.paths[inquired{n, pairOf(a, a)}]
+	if before == nil {
+		given := p.space.NewSet()
+		p.space.Row(given, n.Must, a)
+		relation.Intersect(given, given, p.executed)
+		before = p.shortestPaths(n.x.value, a, given)
+		p.paths[inquired{n, pairOf(a, a)}] = before
+	}
+	for to := b; !p.believes(p.holds(n, a, to)); to = before[to] {
+		f := n.facts[pairOf(a, to)]
+		if to != b && f.settled == p.round {
+			return
+		}
+		f.settled = p.round
+		p.derive(n, f, a, before[to], to)
 		if p.settle(n.x, before[to], to); before[to] == a {
 			return
 		}
@@ -126,11 +143,11 @@ func (p *problem) derive(n *node, f *fact, a, m, b int) {
 // refute deals with a pair that a sequence or closure lacks.
 func (p *problem) refute(n *node, f *fact, a, b int) {
 	first, second := n.halves()
+	if f.open && !p.Value(f.lit) {
+		return // it may never be believed
+	}
 	middles, before := p.middles(n, a, b), p.Added
 	if f.open && !f.supported {
-		if !p.Value(f.lit) {
-			return // it is new, and may never be believed
-		}
 		ways := []sat.Lit{f.lit.Not()}
 		if f.supported = true; n.Op == circuit.Closure {
 			ways = append(ways, p.holds(n.x, a, b))

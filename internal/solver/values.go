@@ -163,7 +163,7 @@ func (p *problem) encodeOperator(t *term.Term, numbers []int64) value {
 }
 
 // linkValues says that each encoded read returns what its source stores.
-func (p *problem) linkValues() {
+func (p *problem) linkValues() error {
 	for v := &p.values; len(v.unlinked) > 0 && p.halted() == nil; {
 		id := v.unlinked[0]
 		v.unlinked = v.unlinked[1:]
@@ -173,6 +173,7 @@ func (p *problem) linkValues() {
 			p.linkRead(e, loaded)
 		}
 	}
+	return p.halted()
 }
 
 func (p *problem) linkRead(read int, loaded value) {
