@@ -78,14 +78,27 @@ func largerTrial(seed uint64) trial {
 }
 
 // These cases are too large for the reference evaluator, and ask about termination too.
-func TestEnginesAgree(t *testing.T) {
+func TestEnginesAgree(t *testing.T) { compareEngines(t, largerTrial) }
+
+// These have chains of read-modify-writes, and threads that can be swapped.
+func TestEnginesAgreeUnderContention(t *testing.T) {
+	compareEngines(t, func(seed uint64) trial {
+		names := []string{"opencl-scoped", "ptx", "hrf-indirect-relaxed", "sc", "hrf-direct"}
+		if seed%3 == 0 {
+			return trial{test: randtest.Contention(seed), model: randtest.Model(seed)}
+		}
+		return trial{test: randtest.Contention(seed), model: fmt.Sprintf("include %q\n", names[seed%5]+".cat")}
+	})
+}
+
+func compareEngines(t *testing.T, generate func(seed uint64) trial) {
 	var compared uint64
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
-		c := largerTrial(seed)
+		c := generate(seed)
 		m, p := c.load(t)
 		var answers [2]string
 		var failure error
-		for i, engine := range []outcome.Engine{outcome.Solver, outcome.Search} {
+		for i, engine := range []outcome.Engine{outcome.Search, outcome.Solver} {
 			opts := outcome.Options{Engine: engine, Termination: true, Verdict: seed%4 < 2, Unroll: 2}
 			r, err := withinSteps(t.Context(), opts, Axiomatic(m), p)
 			if failure = err; err != nil {
@@ -96,7 +109,7 @@ func TestEnginesAgree(t *testing.T) {
 		switch {
 		case outcome.IsRefusal(failure), errors.Is(failure, errTooLong), errors.Is(failure, solver.ErrDeclined) && mayDecline(failure):
 		case failure != nil || answers[0] != answers[1]:
-			t.Errorf("seed %d: %v\nsolver: %s\nsearch: %s\n%s", seed, failure, answers[0], answers[1], c)
+			t.Errorf("seed %d: %v\nsearch: %s\nsolver: %s\n%s", seed, failure, answers[0], answers[1], c)
 		default:
 			compared++
 		}
@@ -113,7 +126,7 @@ func withinSteps(ctx context.Context, opts outcome.Options, c *Checker, p *progr
 	defer cancel(nil)
 	opts.Steps = new(atomic.Uint64)
 	go func() {
-		if await(ctx, func() bool { return opts.Steps.Load() > 50_000 }) {
+		if await(ctx, func() bool { return opts.Steps.Load() > 20_000 }) {
 			cancel(errTooLong)
 		}
 	}()

@@ -15,9 +15,11 @@ type candidate struct {
 	executed relation.Set
 	source   []int // by event, as in problem.sources
 
+	asked     []inquired         // the open facts that an axiom has turned on
+	asking    bool               // the open facts that are made now are such
 	paths     map[inquired][]int // the shortest of a closure, from one event
 	sceptical bool               // a fact is settled even if its literal happens to be right
-	turn      int                // of the goals
+	turn      int                // in asked
 
 	schedule [][]*node // single nodes and recursions, each after its operands
 
@@ -164,7 +166,7 @@ func (p *problem) encodeGoals() error {
 		var goals []goal
 		var some []sat.Lit
 		for a, b := range p.space.Pairs(expr.May) {
-			met := p.and(p.and(p.executes[a], p.executes[b]), p.holds(p.nodes[expr.Index], a, b))
+			met := p.and(p.and(p.executes[a], p.executes[b]), p.ask(p.nodes[expr.Index], a, b))
 			goals, some = append(goals, goal{pairOf(a, b), met}), append(some, met)
 			if len(goals)%1024 == 0 && p.halted() != nil {
 				return p.halted()
@@ -184,7 +186,7 @@ func (p *problem) checkAxioms() (ok bool) {
 	for _, expr := range p.formula.Empty {
 		n, failures := p.nodes[expr.Index], 0
 		for a, b := range p.space.Pairs(n.value) {
-			p.lemma(p.executes[a].Not(), p.executes[b].Not(), p.holds(n, a, b).Not())
+			p.lemma(p.executes[a].Not(), p.executes[b].Not(), p.ask(n, a, b).Not())
 			p.settle(n, a, b)
 			if ok, failures = false, failures+1; failures == maxFailures || p.Full() {
 				break
@@ -197,13 +199,13 @@ func (p *problem) checkAxioms() (ok bool) {
 			ok = false
 		}
 	}
+	if !ok && !p.techniques.NoGeneralising {
+		p.revisit()
+	}
 	return ok
 }
 
-const tunSceptic = 200
-
-// missGoals learns why a candidate has none of the pairs. It need claim only one, and
-// the next candidate another. So some more, in turn, are settled before they are claimed.
+// missGoals learns why a candidate has none of the pairs that it claims.
 func (p *problem) missGoals(n *node, goals []goal) {
 	claimed := 0
 	for _, g := range goals {
@@ -212,11 +214,20 @@ func (p *problem) missGoals(n *node, goals []goal) {
 			claimed++
 		}
 	}
-	p.sceptical = !p.techniques.NoGeneralising
-	for tried, done := 0, 0; tried < len(goals) && done < tunSceptic && !p.Full(); tried++ {
-		p.turn++
-		if g := goals[p.turn%len(goals)]; p.Simplify(g.met) != sat.False && p.space.Has(p.present, int(g.from), int(g.to)) {
-			p.settle(n, int(g.from), int(g.to))
+}
+
+const tunSceptic = 200
+
+// revisit settles some of the facts that axioms turn on, each in its turn, even
+// though their literals are right. A candidate need get only one of them wrong,
+// and the next candidate another, so waiting for that would take one for each.
+func (p *problem) revisit() {
+	p.sceptical = true
+	for tried, done := 0, 0; tried < len(p.asked) && done < tunSceptic && !p.Full(); tried++ {
+		p.turn = (p.turn + 1) % len(p.asked)
+		n, a, b := p.asked[p.turn].node, int(p.asked[p.turn].from), int(p.asked[p.turn].to)
+		if p.space.Has(n.value, a, b) && p.space.Has(p.present, a, b) && !p.believes(p.holds(n, a, b)) {
+			p.settle(n, a, b)
 			done++
 		}
 	}
@@ -241,4 +252,11 @@ func (p *problem) shortestPaths(steps relation.Matrix, a int, given relation.Set
 		}
 	}
 	return before
+}
+
+// ask returns the literal of an axiom's pair.
+func (p *problem) ask(n *node, a, b int) sat.Lit {
+	p.asking = true
+	defer func() { p.asking = false }()
+	return p.holds(n, a, b)
 }

@@ -94,6 +94,9 @@ func (p *problem) newFact(n *node, a, b int) *fact {
 			return &fact{lit: lit}
 		}
 	}
+	if p.asking {
+		p.asked = append(p.asked, inquired{n, pairOf(a, b)})
+	}
 	return &fact{lit: p.NewVar(), open: true}
 }
 

@@ -16,7 +16,7 @@ func (p *problem) breakSymmetry() error {
 		return nil
 	}
 	q := &p.query
-	swaps := symmetry.Find(p.graph, q.Plan, q.Goals, q.Assume, p.state)
+	swaps := append(symmetry.Generators(p.graph, q.Plan, q.Goals, q.Assume, p.state), p.unnoticedSwaps()...)
 	for e := 0; e < len(p.graph.Events) && len(swaps) > 0; e++ {
 		orbit := p.orbit(e, swaps)
 		o := p.orderOf(orbit)

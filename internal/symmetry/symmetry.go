@@ -32,10 +32,17 @@ const minRing = 4
 // Find returns swaps that keep a model's verdict, the conjunction of the assumed
 // terms, and each of the fixed terms.
 func Find(g *event.Graph, model *plan.Plan, goals []*plan.Axiom, assumed, fixed []term.ID) []Swap {
-	f := &finder{Graph: g, model: model, goals: goals, assumed: assumed, fixed: fixed}
-	var swaps []Swap
+	return (&finder{Graph: g, model: model, goals: goals, assumed: assumed, fixed: fixed}).swaps()
+}
+
+// Generators is Find, but returns only the few swaps that the others can be composed of.
+func Generators(g *event.Graph, model *plan.Plan, goals []*plan.Axiom, assumed, fixed []term.ID) []Swap {
+	return (&finder{Graph: g, model: model, goals: goals, assumed: assumed, fixed: fixed, adjacent: true}).swaps()
+}
+
+func (f *finder) swaps() (swaps []Swap) {
 	for _, m := range f.mappings() {
-		swaps = append(swaps, Swap{m.event, m.movedTerms(g.Terms)})
+		swaps = append(swaps, Swap{m.event, m.movedTerms(f.Terms)})
 	}
 	return swaps
 }
@@ -72,6 +79,9 @@ func (f *finder) mappings() (all []*mapping) {
 		for _, class := range classes {
 			for i := range class {
 				for j := 0; j < i && len(all) < maxSwaps; j++ {
+					if f.adjacent && j < i-1 {
+						continue
+					}
 					if m := f.pair(class[j], class[i]); m != nil {
 						all = append(all, m)
 					}
@@ -91,6 +101,7 @@ type finder struct {
 	assumed, fixed []term.ID
 	threads        []span
 	blind          bool // to terms
+	adjacent       bool // of a class, only neighbours are swapped
 
 	bases []*plan.Node
 	forms *forms
