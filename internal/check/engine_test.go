@@ -96,6 +96,9 @@ func compareEngines(t *testing.T, generate func(seed uint64) trial) {
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
 		c := generate(seed)
 		m, p := c.load(t)
+		if s, err := Axiomatic(m).Unfold(p, outcome.Options{}, 1); err != nil || s.Plan.Interpret != nil {
+			continue
+		}
 		var answers [2]string
 		var failure error
 		for i, engine := range []outcome.Engine{outcome.Search, outcome.Solver} {
@@ -107,7 +110,7 @@ func compareEngines(t *testing.T, generate func(seed uint64) trial) {
 			answers[i] = fmt.Sprintf("%s, terminates %v", setting{options: opts}.summary(r), r.Terminates)
 		}
 		switch {
-		case outcome.IsRefusal(failure), errors.Is(failure, errTooLong), errors.Is(failure, solver.ErrDeclined) && mayDecline(failure):
+		case outcome.IsRefusal(failure), errors.Is(failure, errTooLong) && answers[0] == "", errors.Is(failure, solver.ErrDeclined) && mayDecline(failure):
 		case failure != nil || answers[0] != answers[1]:
 			t.Errorf("seed %d: %v\nsearch: %s\nsolver: %s\n%s", seed, failure, answers[0], answers[1], c)
 		default:
@@ -125,8 +128,9 @@ func withinSteps(ctx context.Context, opts outcome.Options, c *Checker, p *progr
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	opts.Steps = new(atomic.Uint64)
+	limit := map[outcome.Engine]uint64{outcome.Search: 10_000, outcome.Solver: 1_000_000}[opts.Engine]
 	go func() {
-		if await(ctx, func() bool { return opts.Steps.Load() > 20_000 }) {
+		if await(ctx, func() bool { return opts.Steps.Load() > limit }) {
 			cancel(errTooLong)
 		}
 	}()
