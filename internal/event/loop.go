@@ -81,6 +81,7 @@ func (w *walker) loop(p *path, top, end int) {
 	periodic, leave := w.enterLoop(top, end)
 	defer leave()
 	var counted, uncertain, bounded, enough int
+	var landmark *path // where some round began, to tell a count from a cycle
 	for previous := len(w.Events); p != nil && !w.halted(); {
 		r := w.newRound(p, top, end)
 		r.previous, previous = previous, r.events
@@ -99,11 +100,14 @@ func (w *walker) loop(p *path, top, end int) {
 			w.endless[key], w.restart = true, true
 		case p == nil:
 		case !w.endless[key] && w.counts(r, p):
-			counted++
+			if counted++; counted&(counted-1) == 0 {
+				landmark = r.start
+			}
 			if p.guard != r.start.guard {
 				uncertain++
 			}
-			if counted > maxCountedRounds || uncertain > maxUncertainRounds || uncertain == fewUncertainRounds && w.onlyTallies(r, p) {
+			hopeless := w.cycles(top, landmark, p) || uncertain == fewUncertainRounds && w.onlyTallies(r, p)
+			if hopeless || counted > maxCountedRounds || uncertain > maxUncertainRounds {
 				w.endless[key], w.restart = true, true
 			}
 		default:
@@ -175,6 +179,14 @@ func (w *walker) onlyTallies(r *round, again *path) bool {
 		}
 	}
 	return true
+}
+
+// cycles tells whether the constants that a loop carries are as they were some rounds ago.
+func (w *walker) cycles(top int, then, now *path) bool {
+	return !slices.ContainsFunc(w.carried(top), func(reg program.Reg) bool {
+		before, after := then.registers[reg], now.registers[reg]
+		return before != after && (w.Terms.IsConstant(before) || w.Terms.IsConstant(after))
+	})
 }
 
 // idle returns the condition under which a round has changed nothing: no register
