@@ -63,7 +63,7 @@ func (b *Blurred) code(t *program.Thread) []program.Instr {
 		known = len(unknown)
 		for pc, instr := range code {
 			cell, isFixed := b.fixedCell(instr, fixed)
-			if !(isFixed && b.Cells[cell]) && !mentions(program.Inputs(instr), func(r program.Reg) bool { return unknown[r] }) {
+			if blurred := isFixed && b.Cells[cell]; !blurred && !mentions(program.Inputs(instr), func(r program.Reg) bool { return unknown[r] }) {
 				continue
 			}
 			code[pc] = &program.Assume{At: program.At{Span: instr.Pos()}, Cond: program.Const(1)}
