@@ -23,13 +23,8 @@ type Comparison struct {
 
 // Compare finds the first test that tells two models apart, or every minimal one.
 func Compare(ctx context.Context, c Comparison, opts Options) (*Result, error) {
-	d := &difference{Comparison: c, space: opts.Space, explains: !opts.All}
-	first, second := encoded(c.Models[0], opts.Space.Dialect, c.counts), encoded(c.Models[1], opts.Space.Dialect, c.counts)
-	if first != nil && second != nil {
-		if d.asked = []encode.Question{{Space: opts.Space, Shows: first, Denies: second}}; !c.OneWay {
-			d.asked = append(d.asked, encode.Question{Space: opts.Space, Shows: second, Denies: first})
-		}
-	}
+	d := newDifference(c, opts.Space)
+	d.explains = !opts.All
 	if d.asked == nil && c.Models[0] == c.Models[1] { // checking each test twice would take days
 		return &Result{Searched: opts.Events}, nil
 	}
@@ -41,6 +36,17 @@ type difference struct {
 	space    sketch.Space
 	asked    []encode.Question
 	explains bool
+}
+
+func newDifference(c Comparison, space sketch.Space) *difference {
+	d := &difference{Comparison: c, space: space}
+	first, second := encoded(c.Models[0], space.Dialect, c.counts), encoded(c.Models[1], space.Dialect, c.counts)
+	if first != nil && second != nil {
+		if d.asked = []encode.Question{{Space: space, Shows: first, Denies: second}}; !c.OneWay {
+			d.asked = append(d.asked, encode.Question{Space: space, Shows: second, Denies: first})
+		}
+	}
+	return d
 }
 
 func (d *difference) questions() []encode.Question { return d.asked }

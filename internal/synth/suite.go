@@ -15,17 +15,21 @@ import (
 // asks for an outcome that the model forbids.
 func Suite(ctx context.Context, m check.Model, opts Options) (*Result, error) {
 	opts.All, opts.Space.Outcomes = true, true
-	f := &forbidden{model: m, space: opts.Space}
-	if denies := encoded(m, opts.Space.Dialect, func(flag *plan.Flag) bool { return flag.Undefined }); denies != nil {
-		f.asked = []encode.Question{{Space: opts.Space, Denies: denies}}
-	}
-	return run(ctx, f, opts)
+	return run(ctx, newForbidden(m, opts.Space), opts)
 }
 
 type forbidden struct {
 	model check.Model
 	space sketch.Space
 	asked []encode.Question
+}
+
+func newForbidden(m check.Model, space sketch.Space) *forbidden {
+	f := &forbidden{model: m, space: space}
+	if denies := encoded(m, space.Dialect, func(flag *plan.Flag) bool { return flag.Undefined }); denies != nil {
+		f.asked = []encode.Question{{Space: space, Denies: denies}}
+	}
+	return f
 }
 
 func (f *forbidden) questions() []encode.Question { return f.asked }

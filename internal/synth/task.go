@@ -16,11 +16,11 @@ func (s *search) runTask(ctx context.Context, t *task) error {
 	if t.question == nil {
 		return s.checkEach(ctx, t)
 	}
-	finder := encode.NewFinder(*t.question, t.cube)
+	finder := encode.NewFinder(ctx, *t.question, t.cube)
 	if s.All {
 		return s.findAll(ctx, t, finder)
 	}
-	test, err := finder.First(ctx)
+	test, err := finder.First()
 	if test != nil {
 		s.record(t, test)
 	}
@@ -53,7 +53,7 @@ func (s *search) findAll(ctx context.Context, t *task, finder *encode.Finder) er
 		finder.Exclude(test)
 	}
 	for {
-		test, err := finder.Weakest(ctx)
+		test, err := finder.Weakest()
 		if test == nil || err != nil {
 			return err
 		}

@@ -289,7 +289,7 @@ func (e *evaluation) solve(n *plan.Node, at instance) *matrix {
 		before, _ := r.names.get(at)
 		r.round, r.grown, r.cells = newMemo(e.model), r.grown[:0], 0
 		value := e.step(r, n, at)
-		if e.Never(e.Any(r.grown...)) {
+		if e.ctx.Err() != nil || e.Never(e.ctx, e.Any(r.grown...)) {
 			return before
 		} else if rounds > r.cells {
 			return value

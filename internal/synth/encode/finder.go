@@ -30,9 +30,9 @@ type Finder struct {
 	referee  *logic.Circuit
 }
 
-// NewFinder starts on a cube.
-func NewFinder(q Question, cube sketch.Cube) *Finder {
-	p := Unknown(logic.New(), q.Space, cube)
+// NewFinder starts on a cube. Once ctx ends, the finder returns only its cause.
+func NewFinder(ctx context.Context, q Question, cube sketch.Cube) *Finder {
+	p := Unknown(ctx, logic.New(), q.Space, cube)
 	f := &Finder{Program: p, question: q, referee: logic.New()}
 	p.accept(q.Denies)
 	if q.Shows == nil {
@@ -60,16 +60,18 @@ func (p *Program) refutes(s *strategy, model *Model, t *target) logic.Lit {
 }
 
 // Find returns an answer in which some literals are true, or nil.
-func (f *Finder) Find(ctx context.Context, assumptions ...logic.Lit) (*sketch.Test, error) {
+func (f *Finder) Find(assumptions ...logic.Lit) (*sketch.Test, error) {
 	var refuted *sketch.Test
 	for repeats := 0; repeats < maxRepeats; repeats++ {
-		if found, err := f.Solve(ctx, assumptions...); !found {
+		if found, err := f.Solve(f.ctx, assumptions...); !found {
 			return nil, err
 		}
 		t := f.Test()
-		s, err := f.refute(ctx, t, f.target.solved(f.Circuit))
-		if s == nil || err != nil {
-			return t, err
+		s, err := f.refute(t, f.target.solved(f.Circuit))
+		if err != nil {
+			return nil, err
+		} else if s == nil {
+			return t, nil
 		}
 		f.Require(f.refutes(s, f.question.Denies, f.target).Not())
 		if refuted == nil || t.Key() != refuted.Key() {
@@ -93,9 +95,9 @@ var styles = []style{
 }
 
 // refute returns a strategy that refutes a test, or nil if the test is an answer.
-func (f *Finder) refute(ctx context.Context, test *sketch.Test, t *target) (*strategy, error) {
+func (f *Finder) refute(test *sketch.Test, t *target) (*strategy, error) {
 	last := len(styles) - 1
-	plainest, err := f.refuteIn(ctx, styles[last], test, t)
+	plainest, err := f.refuteIn(styles[last], test, t)
 	if plainest == nil {
 		return nil, err
 	}
@@ -103,35 +105,35 @@ func (f *Finder) refute(ctx context.Context, test *sketch.Test, t *target) (*str
 		if st.borrows != nothing && t.shownBy == nil {
 			continue
 		}
-		if s, err := f.refuteIn(ctx, st, test, t); s != nil || err != nil {
+		if s, err := f.refuteIn(st, test, t); s != nil || err != nil {
 			return s, err
 		}
 	}
 	return plainest, nil
 }
 
-func (f *Finder) refuteIn(ctx context.Context, st style, test *sketch.Test, t *target) (*strategy, error) {
+func (f *Finder) refuteIn(st style, test *sketch.Test, t *target) (*strategy, error) {
 	f.referee.Reset()
-	p := Known(f.referee, f.Space, test)
+	p := Known(f.ctx, f.referee, f.Space, test)
 	s := p.unknownStrategy(st, t)
 	p.Require(p.refutes(s, f.question.Denies, t))
-	if found, err := p.Solve(ctx); !found {
+	if found, err := p.Solve(f.ctx); !found {
 		return nil, err
 	}
 	return s.solved(p.Circuit), nil
 }
 
 // First returns the answer of the lowest rank, or nil.
-func (f *Finder) First(ctx context.Context) (*sketch.Test, error) {
+func (f *Finder) First() (*sketch.Test, error) {
 	preferences := f.Preferences()
-	best, err := f.Find(ctx)
+	best, err := f.Find()
 	if best == nil || err != nil {
 		return nil, err
 	}
 	met := f.Values(preferences)
 	for i, preferred := range preferences {
 		if met[i] == logic.False {
-			if better, err := f.Find(ctx, preferred); err != nil {
+			if better, err := f.Find(preferred); err != nil {
 				return nil, err
 			} else if better != nil {
 				best, met = better, f.Values(preferences)
@@ -146,9 +148,9 @@ func (f *Finder) First(ctx context.Context) (*sketch.Test, error) {
 
 // Weakest returns an answer that no other of the cube weakens event by event, or nil.
 // That answer, and all that it weakens, are not found again.
-func (f *Finder) Weakest(ctx context.Context) (weakest *sketch.Test, err error) {
+func (f *Finder) Weakest() (weakest *sketch.Test, err error) {
 	for below := []logic.Lit(nil); ; below = slices.DeleteFunc(f.Below(weakest), func(l logic.Lit) bool { return l == logic.True }) {
-		t, err := f.Find(ctx, below...)
+		t, err := f.Find(below...)
 		if t == nil || err != nil {
 			return weakest, err
 		}

@@ -4,6 +4,7 @@
 package encode
 
 import (
+	"context"
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/program"
@@ -27,6 +28,7 @@ type Program struct {
 	Space sketch.Space
 	Shape sketch.Shape
 
+	ctx    context.Context // once it ends, gates may be left unfinished
 	n      int
 	thread []int
 	digits [][sketch.Fields]digit
@@ -36,10 +38,10 @@ type Program struct {
 	fixed  map[*Model]*memo // what the program alone decides, where all events run
 }
 
-func newProgram(c *logic.Circuit, space sketch.Space, shape sketch.Shape) *Program {
+func newProgram(ctx context.Context, c *logic.Circuit, space sketch.Space, shape sketch.Shape) *Program {
 	n := shape.Size()
 	p := &Program{
-		Circuit: c, Space: space, Shape: shape, n: n, thread: make([]int, n),
+		ctx: ctx, Circuit: c, Space: space, Shape: shape, n: n, thread: make([]int, n),
 		digits: make([][sketch.Fields]digit, n), close: make([]digit, shape.Pairs()), same: table(n, n), fixed: map[*Model]*memo{},
 	}
 	for i := range n {
@@ -57,8 +59,8 @@ func table(rows, columns int) [][]logic.Lit {
 }
 
 // Known returns the program that is one test.
-func Known(c *logic.Circuit, space sketch.Space, t *sketch.Test) *Program {
-	p := newProgram(c, space, t.Shape)
+func Known(ctx context.Context, c *logic.Circuit, space sketch.Space, t *sketch.Test) *Program {
+	p := newProgram(ctx, c, space, t.Shape)
 	for i, e := range t.Events {
 		for field, value := range e.Digits() {
 			p.digits[i][field] = constant(value)

@@ -1,6 +1,7 @@
 package encode
 
 import (
+	"context"
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/program"
@@ -9,8 +10,8 @@ import (
 )
 
 // Unknown returns the program that ranges over the tests of a cube.
-func Unknown(c *logic.Circuit, space sketch.Space, cube sketch.Cube) *Program {
-	p := newProgram(c, space, cube.Shape)
+func Unknown(ctx context.Context, c *logic.Circuit, space sketch.Space, cube sketch.Cube) *Program {
+	p := newProgram(ctx, c, space, cube.Shape)
 	for i := range p.n {
 		p.chooseKind(i, cube.Kinds)
 	}

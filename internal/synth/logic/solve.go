@@ -84,6 +84,9 @@ func (c *Circuit) Solve(ctx context.Context, assumptions ...Lit) (bool, error) {
 		own[i] = c.define(l)
 	}
 	c.solutions++
+	if ctx.Err() != nil { // the solver need not look, and the gates may be unfinished
+		return false, context.Cause(ctx)
+	}
 	return c.solver.Solve(ctx, own...)
 }
 
@@ -91,12 +94,12 @@ func (c *Circuit) Solve(ctx context.Context, assumptions ...Lit) (bool, error) {
 const patience = 2000
 
 // Never tells whether the requirements are easily seen to rule out a literal. The last solution is lost.
-func (c *Circuit) Never(l Lit) bool {
+func (c *Circuit) Never(ctx context.Context, l Lit) bool {
 	if l <= True {
 		return l == False
 	}
 	c.solutions++
-	possible, err := c.solver.SolveWithin(context.Background(), patience, c.define(l))
+	possible, err := c.solver.SolveWithin(ctx, patience, c.define(l))
 	return !possible && err == nil
 }
 
