@@ -123,7 +123,7 @@ func (f *Finder) refuteIn(st style, test *sketch.Test, t *target) (*strategy, er
 	return s.solved(p.Circuit), nil
 }
 
-// First returns the answer of the lowest rank, or nil.
+// First returns the answer of the lowest rank, or nil. With an error it returns the best so far.
 func (f *Finder) First() (*sketch.Test, error) {
 	preferences := f.Preferences()
 	best, err := f.Find()
@@ -134,7 +134,7 @@ func (f *Finder) First() (*sketch.Test, error) {
 	for i, preferred := range preferences {
 		if met[i] == logic.False {
 			if better, err := f.Find(preferred); err != nil {
-				return nil, err
+				return best, err
 			} else if better != nil {
 				best, met = better, f.Values(preferences)
 			} else {

@@ -79,7 +79,8 @@ func (s Space) Contains(t *Test) bool {
 	}
 	for i, e := range t.Events {
 		if e.Kind >= Kinds || !slices.Contains(s.OrdersOf(e.Kind), e.Order) || e.Scope > program.System ||
-			e.Spaces > program.Global|program.Local || e.Region >= Regions || e.Source.Event() >= len(t.Events) || int(e.Location) > i {
+			e.Spaces > program.Global|program.Local || e.Region >= Regions || e.Source.Event() >= len(t.Events) || int(e.Location) > i ||
+			e.Depends != Independent {
 			return false
 		}
 		if first := t.Events[e.Location]; first.Location != e.Location || (first.Kind == Fence) != (e.Kind == Fence) ||
