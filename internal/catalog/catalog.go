@@ -75,6 +75,9 @@ func (c *Catalog) find(name string) (*Model, error) {
 			continue
 		}
 		file, err := source.Read(path)
+		if err == nil {
+			err = file.RefuseEmpty() // it would allow everything
+		}
 		if err != nil {
 			return nil, err
 		}

@@ -155,13 +155,25 @@ func (e *expansion) addList(path string, info fs.FileInfo) {
 	}
 	e.lists = append(e.lists, info)
 	for line := range strings.Lines(list.Text) {
-		switch line = strings.TrimSpace(line); {
-		case line == "" || line[0] == '#':
-		case filepath.IsAbs(line):
-			e.add(line)
-		default:
-			e.add(filepath.Join(filepath.Dir(path), line))
+		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
+			e.add(listed(filepath.Dir(path), line))
 		}
 	}
 	e.lists = e.lists[:len(e.lists)-1]
+}
+
+// listed returns the path on a line of a list. A line from Windows may have quotes and backslashes.
+func listed(folder, line string) string {
+	resolve := func(path string) string {
+		if filepath.IsAbs(path) {
+			return path
+		}
+		return filepath.Join(folder, path)
+	}
+	if plain := strings.ReplaceAll(strings.Trim(line, `"`), `\`, "/"); plain != line {
+		if _, err := os.Lstat(resolve(line)); err != nil {
+			return resolve(plain)
+		}
+	}
+	return resolve(line)
 }

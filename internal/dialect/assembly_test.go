@@ -159,7 +159,7 @@ func TestLISAScopesAndRegions(t *testing.T) {
 var assemblyMistakes = map[string]string{
 	"$AArch64 t {}":                                  "the AArch64 dialect is not supported",
 	"$Vulcan t {}":                                   `unknown dialect "Vulcan"; did you mean Vulkan?`,
-	"$":                                              "expected a dialect's name",
+	"$":                                              "the file is empty",
 	"PTX t {} P0 $;":                                 `expected the thread's place, found ";"; write P0@cta 0, gpu 0`,
 	"PTX t { x=0; $x @ generic aliases y }":          "x is already a location",
 	inPTX + "ld.$relxed.gpu r0, x;":                  "the qualifier .relxed is not supported; did you mean relaxed?",

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/dialect/clike"
+	"github.com/lakmus-project/lakmus/internal/dialect/clike/token"
 	"github.com/lakmus-project/lakmus/internal/dialect/lisa"
 	"github.com/lakmus-project/lakmus/internal/dialect/litmus"
 	"github.com/lakmus-project/lakmus/internal/dialect/ptx"
@@ -27,26 +28,65 @@ type Options struct {
 	ReadHeader func(path string) (*source.File, error)
 }
 
-// Parse reads a kernel, which its extension marks, or else a litmus test, whose
-// first word names its dialect. A mistake in the file is a *source.Error.
+// Parse reads a litmus test, whose first word names its dialect, or a kernel, which its
+// extension or else its text marks. A mistake in the file is a *source.Error.
 func Parse(file *source.File, opts Options) (*program.Program, error) {
+	if err := file.RefuseEmpty(); err != nil {
+		return nil, err
+	}
 	if language, ok := KernelLanguage(file.Name); ok {
 		return clike.ParseKernel(file, language, clike.Options(opts))
 	}
+	dialect, err := readDialect(file)
+	if err == nil {
+		return parseTest(file, dialect, opts)
+	}
+	if language, ok := kernelIn(file); ok {
+		return clike.ParseKernel(file, language, clike.Options(opts))
+	}
+	if strings.EqualFold(filepath.Ext(file.Name), ".cat") {
+		return nil, source.Errorf(file.Span(0, 0), "this is a model, not a test").WithHint("put -m before its name")
+	}
+	return nil, err
+}
+
+func readDialect(file *source.File) (program.Dialect, error) {
 	s := litmus.Scan(file.Span(0, len(file.Text)))
-	word, at := s.Name("a dialect's name, such as C or PTX")
+	_, at := s.Name("a dialect's name, such as C or PTX")
 	if err := s.Err(); err != nil {
-		return nil, err
+		return "", err
 	}
-	if strings.EqualFold(word, "Bell") { // LISA's old name
-		word = string(program.LISA)
-	}
-	for _, dialect := range dialects {
-		if strings.EqualFold(word, string(dialect)) {
-			return parseTest(file, dialect, opts)
+	for _, ending := range [...]string{"++", "-V", "-v", "-64"} { // C++, RISC-V and x86-64 are more than a word
+		if strings.HasPrefix(file.Text[at.End:], ending) {
+			at.End += len(ending)
 		}
 	}
-	return nil, unknownDialect(word, at)
+	if strings.EqualFold(at.Text(), "Bell") { // LISA's old name
+		return program.LISA, nil
+	}
+	for _, dialect := range dialects {
+		if strings.EqualFold(at.Text(), string(dialect)) {
+			return dialect, nil
+		}
+	}
+	return "", unknownDialect(at.Text(), at)
+}
+
+// kernelIn knows a kernel whose name says nothing, as on standard input, by the word that declares it.
+func kernelIn(file *source.File) (program.Dialect, bool) {
+	if strings.EqualFold(filepath.Ext(file.Name), ".litmus") {
+		return "", false
+	}
+	tokens, _, _ := token.Scan(file) // what cannot be scanned has no tokens
+	for i, t := range tokens {
+		switch {
+		case t.Text == "__global__":
+			return program.CUDA, true
+		case t.Text == "__kernel", t.Text == "kernel" && (tokens[i+1].Text == "void" || tokens[i+1].Text == "__attribute__"):
+			return program.OpenCL, true
+		}
+	}
+	return "", false
 }
 
 // KernelLanguage tells whether a file's name is that of a kernel, and in which language.
@@ -87,7 +127,7 @@ func unknownDialect(word string, at source.Span) error {
 		names[i] = string(dialect)
 	}
 	known := "the dialects are " + strings.Join(names, ", ")
-	others := strings.Fields("AARCH64 ARM ASL BPF CPP JAVA LINUX LKMM MIPS PPC RISCV X86 X86_64 GPU_PTX")
+	others := strings.Fields("AARCH64 ARM ARM64 ASL BPF C++ CPP GPU_PTX JAVA LINUX LKMM MIPS POWER PPC RISCV RISC-V X86 X86_64 X86-64")
 	if slices.Contains(others, strings.ToUpper(word)) {
 		return source.Errorf(at, "the %s dialect is not supported", word).WithHint("%s", known)
 	}

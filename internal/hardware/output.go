@@ -58,7 +58,7 @@ type outputReader struct {
 // such as a batch system's, are skipped, and so is a last line that breaks off.
 func ReadOutputs(name string, from io.Reader) ([]*Output, error) {
 	var r outputReader
-	lines := bufio.NewScanner(from)
+	lines := bufio.NewScanner(source.Stream(from))
 	lines.Buffer(nil, maxLine)
 	lines.Split(func(data []byte, _ bool) (int, []byte, error) { return bufio.ScanLines(data, false) })
 	for before := 0; lines.Scan(); before++ {

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/lakmus-project/lakmus/internal/source"
 )
 
 // A Gathering collects the files of one job. The zero value is empty and ready.
@@ -23,7 +25,7 @@ type Gathering struct {
 // Add reads a part's file, or several joined. It refuses a file of another job.
 // A part may come more than once, as it does when it was run again.
 func (g *Gathering) Add(name string, r io.Reader) error {
-	files, err := read(r)
+	files, err := read(source.Stream(r))
 	if err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}

@@ -42,7 +42,11 @@ func (f *File) decode(raw string) error {
 			break
 		}
 		if r != invisible {
-			text.WriteRune(r)
+			if letters := ligature(r); letters != "" {
+				text.WriteString(letters)
+			} else {
+				text.WriteRune(r)
+			}
 			if r < '\t' || '\r' < r && r < ' ' {
 				controls++
 			}
@@ -97,18 +101,30 @@ func (e encoding) next(raw string) (r rune, size int) {
 			size += more
 		}
 		return '\n', size
-	case r == '\x1a' && size == len(raw): // DOS's end of file
+	case r == '\x1a': // DOS's end of file
 		return invisible, size
 	case r < utf8.RuneSelf:
 		return r, size
-	case r == '\ufeff', r == '\u200b', r == '\u2060': // the byte-order mark, and spaces of no width
+	case unicode.Is(unicode.Cf, r): // the byte-order mark, spaces of no width, soft hyphens, marks of direction
 		return invisible, size
-	case r == '−':
+	case r == '−', r == '\u2010', r == '\u2011':
 		return '-', size
+	case r == '–': // typesetters also make this dash of --, which no number follows
+		if after, _ := e.decodeRune(raw[size:]); '0' <= after && after <= '9' {
+			return '-', size
+		}
 	case unicode.IsSpace(r):
 		return ' ', size
 	}
 	return r, size
+}
+
+// ligature returns the letters that a typesetter has joined into r, as in "ﬂag", or "".
+func ligature(r rune) string {
+	if r < 'ﬀ' || r > 'ﬄ' {
+		return ""
+	}
+	return [...]string{"ff", "fi", "fl", "ffi", "ffl"}[r-'ﬀ']
 }
 
 func (e encoding) decodeRune(raw string) (r rune, size int) {
@@ -117,15 +133,20 @@ func (e encoding) decodeRune(raw string) (r rune, size int) {
 	}
 	r, size = utf8.DecodeRuneInString(raw)
 	switch {
+	case e == legacy && r >= utf8.RuneSelf && startsContinuation(raw[size:]) && raw[size-1] != 0xa0:
+		// The second byte of a Shift JIS or GBK character must not continue a comment,
+		// even where the bytes before it happen to be UTF-8.
+		return utf8.RuneError, size + 1
 	case r != utf8.RuneError || size != 1:
 		return r, size
-	case strings.HasPrefix(raw[1:], "\\\n"), strings.HasPrefix(raw[1:], "\\\r"):
-		// The second byte of a Shift JIS or GBK character must not continue a comment.
-		return utf8.RuneError, 2
 	case raw[0] < 0xa0:
 		return windows1252[raw[0]-0x80], 1
 	}
 	return rune(raw[0]), 1
+}
+
+func startsContinuation(raw string) bool {
+	return strings.HasPrefix(raw, "\\\n") || strings.HasPrefix(raw, "\\\r")
 }
 
 func (e encoding) decodeUTF16(raw string) (r rune, size int) {

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"unicode/utf8"
 
 	"github.com/aymanbagabas/go-udiff"
@@ -18,10 +19,8 @@ func (f *File) Encode(text string) []byte {
 	if r, size := f.encoding.next(f.raw); r == invisible { // a byte-order mark stays first
 		out, c.raw = append(out, f.raw[:size]...), f.raw[size:]
 	}
-	for _, edit := range udiff.Strings(f.Text, text) {
-		out = append(out, c.advance(edit.Start)...)
-		c.advance(edit.End)
-		for _, r := range edit.New {
+	write := func(text string) {
+		for _, r := range text {
 			if r == '\n' {
 				out = append(out, lineEnd...)
 			} else {
@@ -29,7 +28,19 @@ func (f *File) Encode(text string) []byte {
 			}
 		}
 	}
-	return append(out, c.raw...)
+	mark := len(out)
+	for _, edit := range udiff.Strings(f.Text, text) {
+		out = append(out, c.advance(edit.Start)...)
+		c.advance(edit.End)
+		write(edit.New)
+	}
+	out = append(out, c.raw...)
+	// An edit that splits a ligature, or takes the digit from a dash, leaves no bytes to keep.
+	if saved, err := New(f.Name, out); err == nil && saved.Text != text {
+		out = out[:mark]
+		write(text)
+	}
+	return out
 }
 
 // A cursor goes through a file's bytes and its text together.
@@ -45,7 +56,7 @@ func (c *cursor) advance(offset int) string {
 	for c.offset < offset && c.raw != "" {
 		r, size := c.encoding.next(c.raw)
 		if r != invisible {
-			c.offset += utf8.RuneLen(r)
+			c.offset += cmp.Or(len(ligature(r)), utf8.RuneLen(r))
 		}
 		c.raw = c.raw[size:]
 	}

@@ -56,6 +56,14 @@ func ReadFrom(name string, r io.Reader) (*File, error) {
 	return New(name, data.Bytes())
 }
 
+// RefuseEmpty returns an error if f has nothing but white space.
+func (f *File) RefuseEmpty() error {
+	if strings.TrimSpace(f.Text) != "" {
+		return nil
+	}
+	return Errorf(f.Span(0, 0), "the file is empty")
+}
+
 // Span returns the span of the bytes from start up to end.
 func (f *File) Span(start, end int) Span { return Span{f, start, end} }
 

@@ -28,11 +28,15 @@ var savedForms = []struct{ name, raw, text string }{
 	{"CR", "a b\rc\r", "a b\nc\n"},
 	{"mixed line ends", "a\r\nb\nc\r\r\n", "a\nb\nc\n\n"},
 	{"pasted", "a\u00a0b\u202f\u200b−1 ∧\u2028c", "a b -1 ∧ c"},
+	{"typeset", "ﬂag\u00ad\u200e = –1 – a\u2011b", "flag = -1 – a-b"},
+	{"Ctrl-Z", "a\r\n\x1a\x1a\r\n", "a\n\n"},
 	{"UTF-16LE", inUTF16("\ufeffa 𝛼\r\n", false), "a 𝛼\n"},
 	{"UTF-16BE", inUTF16("\ufeffa 𝛼\r\n", true), "a 𝛼\n"},
 	{"UTF-16LE unmarked", inUTF16("// 一つ\na = b;\n", false), "// 一つ\na = b;\n"},
 	{"UTF-16BE unmarked", inUTF16("// 一つ\na = b;\n", true), "// 一つ\na = b;\n"},
 	{"Windows-1252", "a\xa0// caf\xe9 \x93q\x94\n\x1a", "a // café “q”\n"},
+	{"no-break space before a backslash", "a\xa0\\\nb", "a \\\nb"},
+	{"Shift JIS that looks like UTF-8", "// \x89\xc2\x94\\\na", "// ‰\ufffd\na"},
 	{"Shift JIS", "// \x95\\\r\na", "// \ufffd\na"},
 }
 
@@ -57,6 +61,9 @@ func TestEncodeEdited(t *testing.T) {
 		{"\ufeffa\r\nb\r\n", "x\na\nb\n", "\ufeffx\r\na\r\nb\r\n"},
 		{"a\r\nb\nc\r\nd", "a\nb\nc\nx\nd", "a\r\nb\nc\r\nx\r\nd"},
 		{"f(1,\u00a02); // \u200bé", "f(8, 9); // é", "f(8,\u00a09); // \u200bé"},
+		{"ﬂag(1)\r\n", "flag(2)\n", "ﬂag(2)\r\n"},
+		{"\ufeffﬂag\r\n", "frag\n", "\ufefffrag\r\n"},
+		{"–1", "-x", "-x"},
 		{"a // \xe9\xf0\r", "b // éð€\n", "b // \xe9\xf0\x80\r"},
 		{inUTF16("\ufeffa\r\n", true), "a\n𝛼\n", inUTF16("\ufeffa\r\n𝛼\r\n", true)},
 	} {

@@ -91,9 +91,24 @@ func (s *scanner) cut(rest string) (class, string, int) {
 		}
 		panic(source.Errorf(s.file.Span(s.at, s.at+1), "this string is never closed"))
 	}
+	return s.cutPasted(rest)
+}
+
+// cutPasted is cut for the signs and the curly quotes of a paper.
+func (s *scanner) cutPasted(rest string) (class, string, int) {
+	if inside, length := source.CurlyQuoted(rest); length > 0 {
+		return quoted, inside, length
+	}
 	r, size := utf8.DecodeRuneInString(rest)
-	if ascii := spelling(r); ascii != "" {
-		return symbol, ascii, size
+	switch n := nameLength(rest[size:]); {
+	case spelling(r) != "":
+		return symbol, spelling(r), size
+	case (r == '‘' || r == '’') && n > 0:
+		return tag, rest[size : size+n], size + n
+	case strings.HasPrefix(rest, "⁻¹"): // two tokens, as ^-1 is
+		return symbol, "^", size
+	case strings.HasSuffix(s.file.Text[:s.at+size], "⁻¹"):
+		return symbol, "-1", size
 	}
 	panic(source.Errorf(s.file.Span(s.at, s.at+size), "unexpected character %q", r))
 }
@@ -107,9 +122,15 @@ func spelling(r rune) string {
 		return "&"
 	case '∖':
 		return `\`
-	case '×':
+	case '×', '∗':
 		return "*"
-	case '¬':
+	case '⁺':
+		return "+"
+	case 'ˆ':
+		return "^"
+	case '→':
+		return "->"
+	case '¬', '∼', '˜':
 		return "~"
 	case '∅':
 		return "0"

@@ -80,6 +80,12 @@ func evaluate(tokens []token.Token) (int64, error) {
 	return lower.Evaluate(e)
 }
 
+// isHIP goes by the extension, or by the headers where that is neither CUDA's nor HIP's.
+func isHIP(file *source.File) bool {
+	extension := strings.ToLower(filepath.Ext(file.Name))
+	return extension == ".hip" || extension != ".cu" && strings.Contains(file.Text, "hip/hip_runtime.h")
+}
+
 // prelude returns the macros that a compiler defines, and then those of the command line.
 func prelude(file *source.File, dialect program.Dialect, defines map[string]string) *source.File {
 	macros := []string{"__LAKMUS__ 1", "_Pragma(x)", `__FILE__ ""`}
@@ -87,7 +93,7 @@ func prelude(file *source.File, dialect program.Dialect, defines map[string]stri
 	case dialect == program.OpenCL:
 		macros = append(macros, "__OPENCL_VERSION__ 200", "__OPENCL_C_VERSION__ 200",
 			"CL_VERSION_1_0 100", "CL_VERSION_1_1 110", "CL_VERSION_1_2 120", "CL_VERSION_2_0 200", "CL_VERSION_3_0 300")
-	case strings.EqualFold(filepath.Ext(file.Name), ".hip"):
+	case isHIP(file):
 		macros = append(macros, "__cplusplus 201703L", "__HIPCC__ 1", "__HIP_DEVICE_COMPILE__ 1")
 	default:
 		macros = append(macros, "__cplusplus 201703L", "__CUDACC__ 1", "__NVCC__ 1", "__CUDA_ARCH__ 800")

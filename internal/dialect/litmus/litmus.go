@@ -67,7 +67,7 @@ func Open(file *source.File, dialect program.Dialect) *Test {
 func (t *Test) readTitle() string {
 	title := t.text[t.pos:]
 	title = title[:lineLength(title)]
-	for _, stop := range [...]string{"{", `"`, "(*", "/*", " //"} {
+	for _, stop := range [...]string{"{", `"`, "“", "(*", "/*", " //"} {
 		title, _, _ = strings.Cut(title, stop)
 	}
 	t.Seek(t.pos + len(title))
@@ -79,6 +79,10 @@ func (t *Test) readTitle() string {
 
 // skipDescription skips quoted text, which may span lines and have quotes inside.
 func (t *Test) skipDescription() bool {
+	if _, length := source.CurlyQuoted(t.text[t.Offset():]); length > 0 {
+		t.Seek(t.pos + length)
+		return true
+	}
 	if t.Peek() != '"' {
 		return false
 	}

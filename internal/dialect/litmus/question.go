@@ -173,7 +173,7 @@ func (q *question) nested(read func() *program.Expr) *program.Expr {
 }
 
 func (s *Scanner) acceptNot() bool {
-	return s.Accept("~") || s.Accept("!") || s.Accept("¬") || s.AcceptWord("not")
+	return s.Accept("~") || s.Accept("!") || s.Accept("¬") || s.Accept("∼") || s.AcceptWord("not")
 }
 
 // A comparator is equality or less-than, of operands that may be swapped, and may be negated.

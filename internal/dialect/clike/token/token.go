@@ -101,8 +101,29 @@ func (s *scanner) next() Token {
 	t := Token{LineStart: s.skipSpace()}
 	start := s.pos
 	t.Kind = s.advance()
-	t.Text, t.Span, t.Spaced = s.text[start:s.pos], s.file.Span(start, s.pos), start > before
+	t.Text = s.text[start:s.pos]
+	if t.Kind == Invalid {
+		if kind, text, length := pasted(s.text[start:]); length > 0 {
+			t.Kind, t.Text, s.pos = kind, text, start+length
+		}
+	}
+	t.Span, t.Spaced = s.file.Span(start, s.pos), start > before
 	return t
+}
+
+// pasted returns the token for a sign or a quotation from a paper, and its length in rest.
+func pasted(rest string) (kind Kind, text string, length int) {
+	if inside, length := source.CurlyQuoted(rest); length > 0 {
+		return String, `"` + inside + `"`, length
+	}
+	for _, sign := range [...][2]string{
+		{"∧", "&&"}, {"∨", "||"}, {"¬", "!"}, {"≠", "!="}, {"≤", "<="}, {"≥", ">="}, {"∗=", "*="}, {"∗", "*"}, {"×", "*"}, {"∼", "~"},
+	} {
+		if strings.HasPrefix(rest, sign[0]) {
+			return Punctuator, sign[1], len(sign[0])
+		}
+	}
+	return Invalid, "", 0
 }
 
 // at returns the byte that lies ahead of the position, or 0 past the end.
@@ -122,8 +143,7 @@ func (s *scanner) skipSpace() (newLine bool) {
 			s.pos++
 		case c == ' ' || '\t' <= c && c <= '\r':
 			s.pos++
-		case c == '\\' && (s.at(1) == '\n' || s.at(1) == '\r' && s.at(2) == '\n'):
-			s.pos += strings.IndexByte(s.text[s.pos:], '\n') + 1
+		case c == '\\' && s.skipContinuation():
 		case c == '/' && s.at(1) == '/':
 			s.lineComment()
 		case c == '/' && s.at(1) == '*':
@@ -134,6 +154,15 @@ func (s *scanner) skipSpace() (newLine bool) {
 			return newLine
 		}
 	}
+}
+
+// skipContinuation passes a backslash that ends its line. As in gcc, blanks may follow it.
+func (s *scanner) skipContinuation() bool {
+	rest, continues := strings.CutPrefix(strings.TrimLeft(s.text[s.pos+1:], " \t\r"), "\n")
+	if continues {
+		s.pos = len(s.text) - len(rest)
+	}
+	return continues
 }
 
 func (s *scanner) skipRune(wanted func(rune) bool) bool {
