@@ -45,7 +45,7 @@ func (m *mender) run(ctx context.Context) error {
 		m.noteLeftovers(m.before)
 		return nil
 	}
-	if err := m.survey(); err != nil {
+	if err := m.survey(ctx); err != nil {
 		return err
 	}
 	if diverges {
@@ -90,8 +90,14 @@ func (m *mender) canTellHangs() bool {
 	return err != nil || s.Plan.Interpret == nil || s.Graph.Stopped(event.Spinning) == term.False
 }
 
-func (m *mender) survey() error {
-	request := edit.Request{Program: m.original, Files: m.files[:1], Weaken: m.Weaken, Parse: m.parse}
+func (m *mender) survey(ctx context.Context) error {
+	request := edit.Request{Program: m.original, Files: m.files[:1], Weaken: m.Weaken}
+	request.Parse = func(pieces []edit.Piece) (*program.Program, error) {
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		return m.parse(pieces)
+	}
 	if m.EditHeaders {
 		request.Files = m.files
 	}
@@ -115,7 +121,7 @@ func (m *mender) survey() error {
 			"repairing this LISA test is not supported: neither it nor %s has annotations for orders or scopes", m.model.Name()).
 			WithHint("the names that are understood are such as rlx, acq, rel, sc, wg and system")}
 	}
-	return nil
+	return ctx.Err()
 }
 
 func (m *mender) newQuest(forbids target) *quest {
@@ -172,7 +178,7 @@ func (m *mender) deliver(ctx context.Context, q *quest, c candidate) error {
 	r.Fixed, r.Incomplete, r.Edits = true, last.Incomplete, m.describe(q, c)
 	m.noteLeftovers(shown)
 	if q.settled {
-		r.note("No edit can be dropped or weakened, but the search for a cheaper set of edits was given up.")
+		r.note("No one place can be any weaker, but the search for the cheapest choice overall was given up.")
 	}
 	if m.Weaken && m.original.Kernel && r.Edits != nil {
 		r.note("A larger launch, or a property that the kernel does not assert, may need what was taken away.")

@@ -157,7 +157,7 @@ func weakenings(text string, start, end int, keep func(word string) bool) (all [
 		from, to := start+at[2], start+at[3]
 		for _, weaker := range strings.Fields(weakerWords[text[from:to]]) {
 			// PTX's fences that only acquire or release are never offered.
-			if !keep(text[from:to]) && !(strings.HasSuffix(text[:from], "fence.") && weaker != "acq_rel") {
+			if !keep(text[from:to]) && (weaker == "acq_rel" || !strings.HasSuffix(text[:from], "fence.")) {
 				all = append(all, text[:from]+weaker+text[to:])
 			}
 		}
@@ -251,7 +251,7 @@ func TestNoCheaperCandidateIsCorrect(t *testing.T) {
 				t.Fatal(err)
 			}
 			m := &mender{judge: j, knowsHangs: true}
-			if err := m.survey(); err != nil {
+			if err := m.survey(t.Context()); err != nil {
 				t.Fatal(err)
 			}
 			q := m.newQuest(m.forbids)

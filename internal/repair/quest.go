@@ -11,9 +11,13 @@ import (
 	"github.com/lakmus-project/lakmus/internal/repair/edit"
 )
 
-// maxChecks is where the search gives up on the cheapest repair, and settles for a minimal
-// one. It is a count and not a time, so that every machine gives the same answer.
-const maxChecks = 20_000
+// After so many checks the search gives up on the cheapest candidate, and settles for a
+// minimal one. They are counts and not times, so that every machine gives the same answer.
+// Weakening settles sooner: it starts from a correct program, which is a fine one to descend from.
+const (
+	maxRepairChecks    = 20_000
+	maxWeakeningChecks = 2_000
+)
 
 // A quest is the search for the cheapest candidate that meets one target.
 type quest struct {
@@ -155,6 +159,13 @@ func (q *quest) within(ctx context.Context, domain box, rival candidate) (candid
 	if hopeless || err != nil {
 		return rival, err
 	}
+	maxChecks := maxRepairChecks
+	if q.Weaken {
+		if domain, err = q.withoutNeeded(ctx, domain); err != nil {
+			return nil, err
+		}
+		maxChecks = q.checks + maxWeakeningChecks
+	}
 	if known != nil {
 		defer func(levels []program.Scope) { q.levels = levels }(q.levels)
 		domain = q.withoutSystem(domain, known)
@@ -203,10 +214,38 @@ func (q *quest) strongestCorrect(ctx context.Context, domain box) (known candida
 		if f == nil || err != nil {
 			return c, false, err
 		}
-		hopeless = hopeless && f != unfit && !(f.symptom.isWait() && q.original.Kernel && q.has(c, edit.AddBarrier))
+		if f == unfit || f.symptom.isWait() && q.original.Kernel && q.has(c, edit.AddBarrier) {
+			hopeless = false
+		}
 	}
 	q.obstacle = widest
 	return nil, hopeless, nil
+}
+
+// withoutNeeded takes out the settings that lack a feature which the program cannot do
+// without even while all else stays as it is written. Most features are such.
+func (q *quest) withoutNeeded(ctx context.Context, domain box) (box, error) {
+	domain = slices.Clone(domain)
+	for i, site := range q.sites {
+		written := site.Settings[site.Written]
+		var tried []edit.Features
+		for s, setting := range slices.Backward(site.Settings) {
+			if !domain[i].has(s) || setting.Features == written.Features || slices.ContainsFunc(tried, setting.Features.Within) ||
+				setting.Scope != written.Scope && setting.Scope != program.NoScope {
+				continue
+			}
+			c := q.asWritten()
+			c[i], tried = uint8(s), append(tried, setting.Features)
+			f, err := q.verdict(ctx, c)
+			if err != nil {
+				return nil, err
+			}
+			if f != nil {
+				domain[i] = domain[i].where(func(s int) bool { return !site.Settings[s].Features.Within(setting.Features) })
+			}
+		}
+	}
+	return domain, nil
 }
 
 // withoutSystem saves a corner in each replay: a program that can be correct without

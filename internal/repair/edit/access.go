@@ -103,7 +103,7 @@ func isAssignment(text string) bool {
 func (a *access) recogniseUpdate(seen map[source.Span]bool) {
 	place := a.tokens[a.place.first:a.place.end]
 	operator := a.value.first + len(place)
-	if _, known := updateNames[a.text(operator)]; !known || operator+1 >= a.value.end ||
+	if !strings.HasPrefix(updateNames[a.text(operator)][0], "fetch") || operator+1 >= a.value.end ||
 		!slices.EqualFunc(place, a.tokens[a.value.first:operator], func(x, y token.Token) bool { return x.Text == y.Text }) {
 		return
 	}
@@ -138,9 +138,12 @@ func (c *cSurvey) isPlace(p *passage, e extent) bool {
 		for p.text(e.first) == "(" && p.after(e.first) == e.end {
 			e = extent{e.first + 1, e.end - 1}
 		}
+		if p.text(e.first) == "*" && !p.macro {
+			return true
+		}
 		for i := e.first; i < e.end; i = p.after(i) {
-			if text := p.text(i); p.tokens[i].Kind == token.Punctuator && (text != "*" || i > e.first && p.text(i-1) != "*") &&
-				!slices.Contains(strings.Fields("( [ . -> ::"), text) && !(p.text(e.first) == "*" && !p.macro) {
+			follows := p.text(i) == "*" && i == e.first
+			if p.tokens[i].Kind == token.Punctuator && !follows && !slices.Contains(strings.Fields("( [ . -> ::"), p.text(i)) {
 				return false
 			}
 		}

@@ -101,10 +101,8 @@ type choice struct {
 
 // findCall makes a site of a call of the library.
 func (c *cSurvey) findCall(p *passage, i int) {
-	if !p.isWord(i) || p.text(i+1) != "(" || i < p.body {
-		return
-	}
-	if c.findIntrinsic(p, i) {
+	called, renamed := p.text(i+1) == "(", p.macro && len(p.tokens) == 1
+	if !p.isWord(i) || !called && !renamed || i < p.body || c.findIntrinsic(p, i) || !called {
 		return
 	}
 	s, ok := c.signatureAt(p, i)
@@ -291,7 +289,7 @@ func (c *cSurvey) flagChoices(p *passage, arg *extent) []choice {
 // offerRemoval lets a fence or a barrier be taken out, if its call is a whole statement.
 func (c *cSurvey) offerRemoval(d *draft, p *passage, name int) {
 	s := c.statementAround(p, name)
-	if s == nil || s.first != name-2*strings.Count(qualifierOf(p, name), "::") || s.end > p.after(name+1)+1 {
+	if s == nil || p.text(name+1) != "(" || s.first != name-2*strings.Count(qualifierOf(p, name), "::") || s.end > p.after(name+1)+1 {
 		return
 	}
 	switch {

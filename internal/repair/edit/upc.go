@@ -63,7 +63,7 @@ func (s *survey) draftTraceOperation(op program.Operation) *draft {
 		return d
 	}
 	d := s.draft(MakeAtomic, at, Strength{})
-	if letter.Text() == "R" {
+	if letter.Text() == "R" || letter.Text() == "P" {
 		d.offer(strict, replace(letter, "S"))
 	}
 	return d
