@@ -45,6 +45,14 @@ func TestExplanationsOfRandomModelsReplay(t *testing.T) {
 	})
 }
 
+// This model's race takes away one direction of a relation, which so orders nothing.
+func TestLopsidedRaceClaimsNoOrder(t *testing.T) {
+	const model = "include \"cos.cat\"\nflag ~empty (loc \\ fr)^-1 & fr as race\n"
+	if err := replayCase("C one\n{}\nP0 (int* x) { int r = *x;\n*x = 3; }\nexists (0:r=0)", model, false, map[string]int{}); err != nil {
+		t.Error(err)
+	}
+}
+
 func replaySeeds(t *testing.T, generate func(seed uint64) (test, model string)) {
 	counts := map[string]int{}
 	for seed := *firstSeed; seed < *firstSeed+*seeds && counts["failure"] < 3; seed++ {

@@ -200,7 +200,8 @@ func ordering(t *term) *term {
 func (q *inquiry) nearestMiss(ctx context.Context, w *world, flag *plan.Flag, pair claim, race *Race) {
 	var links []Edge
 	w.eachDifference(pair, func(taken claim) {
-		if order := ordering(taken.term); order != nil && links == nil {
+		order := ordering(taken.term)
+		if order != nil && links == nil && !w.Has(order.lo, pair.a, pair.b) && !w.Has(order.lo, pair.b, pair.a) {
 			race.Order, links = cmp.Or(race.Order, spell(order.Node)), w.links(order, pair.a, pair.b)
 		}
 	})
