@@ -34,8 +34,7 @@ func example(path string) *program.Program {
 
 func picture(t *testing.T, p *program.Program, model string) *Picture {
 	t.Helper()
-	options := explain.Options{Options: outcome.Options{Termination: true}}
-	return Of(must(explain.Explain(t.Context(), must(models.Find(model)).Model, p, options)))
+	return Of(must(explain.Explain(t.Context(), must(models.Find(model)).Model, p, explain.Options{})))
 }
 
 // edgesOf lists the edges of some kinds as "a rf c".
@@ -138,6 +137,19 @@ __global__ void k(int* x, int* y) {
 		expect(t, c.title, []any{c.nodes[0].label, len(c.nodes), c.nodes[3].role == culprit}, "[6 more events 4 true]")
 	}
 	expect(t, "the notes", f.notes, "[Not drawn: 14 other threads.]")
+}
+
+func TestStuckThreadStandsOut(t *testing.T) {
+	p := parse("t.litmus", `C t
+{}
+P0 (atomic_int* x) { atomic_store(x, 2); }
+P1 (atomic_int* x) { while (atomic_load(x) != 1) {} }`)
+	options := explain.Options{Options: outcome.Options{Termination: true}}
+	f := Of(must(explain.Explain(t.Context(), must(models.Find("rc11")).Model, p, options))).figures[0]
+	checkLayout(t, "stuck", f)
+	ends, stuck := f.columns[0].nodes[1], f.columns[1].nodes[1]
+	expect(t, "the last nodes", []any{ends.label, stuck.line, stuck.role == culprit}, "[ends 4 true]")
+	expect(t, "the read", edgesOf(f, readsFrom), "a rf b")
 }
 
 func TestKindsDifferWithoutColour(t *testing.T) {

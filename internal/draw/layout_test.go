@@ -73,7 +73,7 @@ func TestNothingOverlapsInTheExamples(t *testing.T) {
 		}
 		p := example(name)
 		for _, model := range []string{must(catalog.Default(p)), "sc", "hrf-direct", "hrf-machine"} {
-			e, err := explain.Explain(t.Context(), must(models.Find(model)).Model, p, explain.Options{Options: outcome.Options{Termination: true}})
+			e, err := explain.Explain(t.Context(), must(models.Find(model)).Model, p, explain.Options{})
 			if outcome.IsRefusal(err) {
 				continue
 			}
