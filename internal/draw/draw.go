@@ -2,8 +2,8 @@
 // column for each thread, in boxes for the scopes that hold it.
 //
 // An explanation becomes figures (choose.go, execution.go, relations.go, run.go). layout.go
-// places their events, route.go their edges and labels, and svg.go and html.go
-// print the result. dot.go leaves the layout to Graphviz.
+// places their events, route.go their edges and labels, and svg.go, html.go and
+// dot.go print the result.
 package draw
 
 import (

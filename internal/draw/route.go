@@ -287,6 +287,16 @@ func placeLabel(e *edge, all []*edge, taken []rect) (area rect) {
 	return area
 }
 
+// line is the path up to the inside of its arrowheads, which a thick line would otherwise blunt.
+func (e *edge) line() path {
+	line := slices.Clone(e.path)
+	for i, head := range e.heads() {
+		end := []*point{&line[len(line)-1][3], &line[0][0]}[i]
+		*end = head[0].toward(head[1].toward(head[2], 0.5), 0.8)
+	}
+	return line
+}
+
 // heads returns the triangles of an edge's arrowheads, each from its tip.
 func (e *edge) heads() [][3]point {
 	switch {

@@ -214,18 +214,13 @@ func (c *canvas) node(n *node) {
 }
 
 func (c *canvas) edge(e *edge) {
-	// A line stops inside its arrowheads, or a thick one would blunt them.
-	line, heads := slices.Clone(e.path), e.heads()
-	for i, head := range heads {
-		end := []*point{&line[len(line)-1][3], &line[0][0]}[i]
-		*end = head[0].toward(head[1].toward(head[2], 0.5), 0.8)
-	}
+	line := e.line()
 	d := "M" + line[0][0].String()
 	for _, part := range line {
 		d += fmt.Sprintf("C%s %s %s", part[1], part[2], part[3])
 	}
 	c.printf(`<path d="%s" fill="none"%s/>`, d, e.stroke().attributes())
-	for _, head := range heads {
+	for _, head := range e.heads() {
 		c.printf(`<path d="M%sL%sL%sZ" fill="%s"/>`, head[0], head[1], head[2], e.stroke().colour)
 	}
 }
