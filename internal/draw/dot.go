@@ -13,9 +13,9 @@ func (p *Picture) DOT() string {
 	heading := dotParagraphs(append([]string{p.of.Headline}, p.notes...))
 	d.printf("digraph execution {")
 	if !p.Blank() {
-		d.printf("layout=nop2; // without this line, Graphviz lays the graph out anew")
+		d.printf("layout=nop2; // the positions below are final")
 	}
-	d.printf(`graph [fontname="Helvetica", fontsize=12, labelloc=t, labeljust=l, pad=0.2, newrank=true, label=%s];`, dotLines(heading...))
+	d.printf(`graph [fontname="Helvetica", fontsize=12, labelloc=t, labeljust=l, pad=0.2, label=%s];`, dotLines(heading...))
 	d.printf(`node [shape=box, style="rounded,filled", fontname="Courier", fontsize=10, margin="0.1,0"];`)
 	d.printf(`edge [fontname="Helvetica", fontsize=11, arrowsize=0.7];`)
 	y := 0.0
