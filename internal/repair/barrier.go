@@ -29,7 +29,10 @@ func (q *quest) weakest() candidate {
 }
 
 // dropWaitingBarriers rules out the places in a kernel that not all threads of a group reach.
+// One round of each loop shows nearly all of them, and the search finds the rest.
 func (q *quest) dropWaitingBarriers(ctx context.Context) error {
+	defer func(unroll int) { q.Unroll = unroll }(q.Unroll)
+	q.Unroll = 1
 	forbids := func(s symptom) bool { return s == divergence || s == hang && q.forbids(hang) }
 	for i, site := range q.sites {
 		if site.Kind != edit.AddBarrier || q.usable[i] == only(site.Written) {
