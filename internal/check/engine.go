@@ -145,8 +145,11 @@ func (s *Subject) findRepeatably(ctx context.Context, q search.Query) (*search.E
 		}
 		return x, err
 	}, func(ctx context.Context) (*search.Execution, bool) {
-		ok := solve() == nil && (rival == nil || await(ctx, solverLeads))
-		return rival, ok
+		err := solve()
+		if rival != nil {
+			await(ctx, solverLeads)
+		}
+		return rival, err == nil
 	})
 }
 

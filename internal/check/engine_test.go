@@ -201,3 +201,67 @@ func faultOf(x *search.Execution, q search.Query, m *cat.Model) string {
 	}
 	return ""
 }
+
+// lastArrival has n threads that count themselves, and store different values. The
+// last to arrive reads z, which is a race only if the first thread does not release.
+func lastArrival(n int, firstOrder string) trial {
+	test, order := "C last-arrival\n{ }\n", firstOrder
+	for t := range n {
+		test += fmt.Sprintf(`P%d (atomic_int* x, int* z%d, int* z0) {
+			*z%[2]d = %[1]d + 1; int r = 7;
+			if (atomic_fetch_add_explicit(x, 1, memory_order_%[3]s) == %[4]d) r = *z0; }
+		`, t, t, order, n-1)
+		order = "acq_rel"
+	}
+	return trial{model: "include \"rc11.cat\"\n", test: strings.Replace(test, "int* z0, int* z0", "int* z0", 1) + "exists (1:r=0)"}
+}
+
+func TestSolverAnswersWhereTheSearchCannot(t *testing.T) {
+	m, p := lastArrival(16, "acq_rel").load(t)
+	for _, opts := range []outcome.Options{{}, {Verdict: true, Workers: 2}, {Verdict: true, Shard: outcome.Shard{Index: 1, Count: 2}}} {
+		r, err := (&Checker{Model: m, NoHeadStart: true}).Check(t.Context(), p, opts)
+		if err != nil || r.Racy != outcome.No || r.Reached != outcome.No || r.Incomplete != "" {
+			t.Errorf("%+v: %+v, %v", opts, r, err)
+		}
+	}
+}
+
+func TestWitnessDoesNotDependOnWhenTheSolverStarts(t *testing.T) {
+	for _, n := range []int{3, 9, 14} {
+		m, p := lastArrival(n, "acquire").load(t)
+		var sources [][]int
+		for _, atOnce := range []bool{false, true, true} {
+			s, err := (&Checker{Model: m, NoHeadStart: atOnce}).Unfold(p, outcome.Options{}, 1)
+			if err != nil {
+				t.Fatal(err)
+			}
+			x, err := s.Sought(t.Context())
+			if x == nil {
+				t.Fatalf("%d threads: no witness: %v", n, err)
+			}
+			sources = append(sources, x.Source)
+		}
+		if len(slices.CompactFunc(slices.Clone(sources), slices.Equal)) > 1 {
+			t.Errorf("%d threads: the witnesses differ: %v", n, sources)
+		}
+	}
+}
+
+func TestShardsOfEitherEngineMakeTheWhole(t *testing.T) {
+	m, p := lastArrival(5, "acquire").load(t)
+	c := &Checker{Model: m, NoHeadStart: true}
+	whole, _ := c.Check(t.Context(), p, outcome.Options{Engine: outcome.Search})
+	for _, engines := range [][]outcome.Engine{{outcome.Auto, outcome.Auto}, {outcome.Solver, outcome.Search}, {outcome.Search, outcome.Solver}} {
+		var parts []*outcome.Result
+		for i, engine := range engines {
+			part, err := c.Check(t.Context(), p, outcome.Options{Engine: engine, Shard: outcome.Shard{Index: i, Count: len(engines)}})
+			if err != nil {
+				t.Fatal(err)
+			}
+			parts = append(parts, part)
+		}
+		if got, want := (setting{}).summary(outcome.Merge(p, parts)), (setting{}).summary(whole); got != want {
+			t.Errorf("engines %v:\n got %s\nwant %s", engines, got, want)
+		}
+	}
+}

@@ -216,14 +216,15 @@ func (p *problem) missGoals(n *node, goals []goal) {
 	}
 }
 
-const tunSceptic = 200
+// maxRevisits is the most facts that are revisited in one candidate.
+const maxRevisits = 200
 
 // revisit settles some of the facts that axioms turn on, each in its turn, even
 // though their literals are right. A candidate need get only one of them wrong,
 // and the next candidate another, so waiting for that would take one for each.
 func (p *problem) revisit() {
 	p.sceptical = true
-	for tried, done := 0, 0; tried < len(p.asked) && done < tunSceptic && !p.Full(); tried++ {
+	for tried, done := 0, 0; tried < len(p.asked) && done < maxRevisits && !p.Full(); tried++ {
 		p.turn = (p.turn + 1) % len(p.asked)
 		n, a, b := p.asked[p.turn].node, int(p.asked[p.turn].from), int(p.asked[p.turn].to)
 		if p.space.Has(n.value, a, b) && p.space.Has(p.present, a, b) && !p.believes(p.holds(n, a, b)) {
