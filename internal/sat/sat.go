@@ -113,9 +113,10 @@ func (s *Solver) Add(clause ...Lit) {
 	s.Added++
 	open := s.adding[:0]
 	for _, l := range clause {
-		if s.values[l] == yes {
+		switch s.values[l] {
+		case yes:
 			return
-		} else if s.values[l] == unset {
+		case unset:
 			open = append(open, l)
 		}
 	}

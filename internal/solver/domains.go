@@ -34,12 +34,15 @@ type analysis struct {
 	operands [][]int
 	domains  []domain
 	work     int
+
+	seeds          []int64 // the values that a cycle may justify
+	cyclic, seeded bool    // there is a cycle, and one that can lead back to a seed
 }
 
-func (p *problem) findDomains() []domain {
+func (p *problem) findDomains(seeds []int64) *analysis {
 	g := p.graph
 	vertices := g.Terms.Len() + len(g.Locations)
-	a := &analysis{problem: p, known: g.Terms.Network().NewStore(), operands: make([][]int, vertices), domains: make([]domain, vertices)}
+	a := &analysis{problem: p, seeds: seeds, known: g.Terms.Network().NewStore(), operands: make([][]int, vertices), domains: make([]domain, vertices)}
 	for _, id := range p.query.Assume {
 		a.known.Set(id, 1) // if they contradict each other, any domains will do
 	}
@@ -54,7 +57,7 @@ func (p *problem) findDomains() []domain {
 			a.solveCycle(component)
 		}
 	}
-	return a.domains[:g.Terms.Len()]
+	return a
 }
 
 func (a *analysis) domainOf(v int) domain { return a.domains[v] }
@@ -157,7 +160,8 @@ func (a *analysis) solveCycle(component []int) {
 			c.others = append(c.others, v)
 		}
 	}
-	seeds := slices.DeleteFunc(slices.Clone(a.values.seeds), func(seed int64) bool { return !a.mayReturn(c, seed) })
+	seeds := slices.DeleteFunc(slices.Clone(a.seeds), func(seed int64) bool { return !a.mayReturn(c, seed) })
+	a.cyclic, a.seeded = true, a.seeded || len(seeds) > 0
 	for range c.reads {
 		a.computeAll(c.others)
 		grew := false

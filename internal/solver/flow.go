@@ -21,6 +21,8 @@ type flow struct {
 	doubt error
 }
 
+var errCompared = decline("values out of thin air that only a comparison justifies")
+
 type walkMark uint8
 
 const (
@@ -161,9 +163,10 @@ func (p *problem) forbid(cycle []term.ID) {
 	// The search may decide a condition outright, and so justify the cycle.
 	for id := range term.ID(terms.Len()) {
 		t := terms.At(id)
-		compares := t.Op == program.OpEq && p.flow.values[id] == 1 && (slices.Contains(cycle, t.X) || slices.Contains(cycle, t.Y))
+		compares := t.Op == program.OpEq && p.flow.values[id] == 1 &&
+			slices.ContainsFunc(cycle, func(member term.ID) bool { return p.flow.values[member] == p.flow.values[t.X] })
 		if compares || t.Boolean && slices.Contains(cycle, id) {
-			p.flow.doubt = decline("values out of thin air that only a comparison justifies")
+			p.flow.doubt = errCompared
 		}
 	}
 }

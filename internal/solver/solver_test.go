@@ -129,6 +129,16 @@ func TestDeclinesByName(t *testing.T) {
 	}
 }
 
+// The search finds r = 7, which is no constant of the test, by assuming that r == sum.
+func TestDeclinesWhereTheSearchMayFindMoreThinAir(t *testing.T) {
+	s := subject(t, "graph herd\n", threads("exists (~0:r=0 /\\ ~0:r=3 /\\ ~0:r=4)",
+		"int r = load(x, RLX); int sum = *z; if (r == sum) store(y, r, RLX);",
+		"int r = load(y, RLX); store(x, r, RLX);", "*z = 3;", "int r = *z; if (r == 3) *z = r + 4;"), outcome.Options{Engine: outcome.Solver})
+	if x, err := s.Sought(t.Context()); !errors.Is(err, solver.ErrDeclined) {
+		t.Errorf("got %v, %v", x, err)
+	}
+}
+
 func TestEndsWithItsContext(t *testing.T) {
 	ctx, cancel := context.WithCancelCause(t.Context())
 	enough := errors.New("enough")

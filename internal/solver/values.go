@@ -15,7 +15,6 @@ import (
 type valueEncoding struct {
 	readers  map[term.ID]reader
 	thinAir  []int64
-	seeds    []int64
 	domains  []domain
 	encoded  map[term.ID]value
 	unlinked []term.ID // variables that have literals, but not yet those of their sources
@@ -38,15 +37,27 @@ func (v value) is(number int64) sat.Lit {
 func (p *problem) analyseValues() {
 	v, terms := &p.values, p.graph.Terms
 	v.readers, v.encoded, v.thinAir = readersOf(p.graph), map[term.ID]value{}, p.graph.Program.ThinAir()
-	// The search may also come upon a value on a cycle by assuming that a comparison is true.
-	v.seeds = slices.Clone(v.thinAir)
+	first := p.findDomains(v.thinAir)
+	if v.domains = first.domains; !first.cyclic {
+		return
+	}
+	// The search may also come upon a value on a cycle by assuming that two terms are
+	// equal. Those values need literals too, if only for checkFlow to notice them.
+	seeds := slices.Clone(v.thinAir)
 	for id := range term.ID(terms.Len()) {
-		if t := terms.At(id); t.Op == program.OpEq && terms.IsConstant(t.Y) {
-			v.seeds = append(v.seeds, terms.At(t.Y).Value)
+		if t := terms.At(id); t.Op == program.OpEq {
+			x, y := v.domains[t.X], v.domains[t.Y]
+			if x.wide != y.wide && first.seeded && !terms.IsConstant(t.Y) {
+				p.flow.doubt = errCompared
+			}
+			if seeds = append(seeds, y.values...); !terms.IsConstant(t.Y) {
+				seeds = append(seeds, x.values...)
+			}
 		}
 	}
-	v.seeds = slices.Compact(slices.Sorted(slices.Values(v.seeds)))
-	v.domains = p.findDomains()
+	if seeds = slices.Compact(slices.Sorted(slices.Values(seeds))); len(seeds) > len(v.thinAir) {
+		v.domains = p.findDomains(seeds).domains
+	}
 }
 
 // truth returns the literal of a Boolean term.
