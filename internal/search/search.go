@@ -28,6 +28,8 @@ type Techniques struct {
 	NoSymmetry  bool // search interchangeable threads in each of their roles
 	NoFocus     bool // look for all racing pairs at once
 	NoBackjump  bool // after a failure, retry even the orders that have no part in it
+	NoLanes     bool // descend through the last reads one by one
+	EagerLanes  bool // use lanes even in a search too small to gain by them
 	NoThrift    bool // in an enumeration, evaluate also where that has seldom helped
 }
 

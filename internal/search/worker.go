@@ -24,12 +24,13 @@ type worker struct {
 	unnoticed relation.Set // the renamings that have not been found to change them
 	progress
 
-	source []int // for each read that is not open; for an initial write, the final one
-	frames []frame
-	saved  []uint64
-	path   []step
-	nodes  uint64
-	thrift thrift
+	source  []int // for each read that is not open; for an initial write, the final one
+	frames  []frame
+	saved   []uint64
+	path    []step
+	nodes   uint64
+	thrift  thrift
+	sweeper sweeper
 	tally
 
 	latestOrder int // the order of the latest decision about one
@@ -143,6 +144,11 @@ func (w *worker) explore() (fruitful bool) {
 		}
 		if next.kind == complete {
 			fruitful = w.arrive() || fruitful
+			break
+		}
+
+		if w.canSweep(next) {
+			fruitful = w.sweep() || fruitful
 			break
 		}
 
