@@ -103,7 +103,7 @@ func compareEngines(t *testing.T, generate func(seed uint64) trial) {
 		var failure error
 		for i, engine := range []outcome.Engine{outcome.Search, outcome.Solver} {
 			opts := outcome.Options{Engine: engine, Termination: true, Verdict: seed%4 < 2, Unroll: 2}
-			r, err := withinSteps(t.Context(), opts, Axiomatic(m), p)
+			r, err := withinSteps(t.Context(), opts, &Checker{Model: m, SolverTechniques: solver.Techniques{EarlyInduction: seed%2 == 0}}, p)
 			if failure = err; err != nil {
 				break
 			}

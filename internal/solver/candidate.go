@@ -175,6 +175,7 @@ func (p *problem) encodeGoals() error {
 		p.Add(some...)
 		p.goals = append(p.goals, goals)
 	}
+	p.askedByGoals = len(p.asked)
 	return nil
 }
 

@@ -208,13 +208,15 @@ func (p *problem) encodePositions(c *chain, counts []int64) {
 	n := len(c.links)
 	takers := make([][]sat.Lit, n)
 	from := map[link][]sat.Lit{} // by position: whether the link has that or a later one
+	positions := counter{c, map[link][]sat.Lit{}}
+	p.counters = append(p.counters, positions)
 	var someMissing []sat.Lit
 	for _, l := range c.links {
 		loaded, executes := p.encodeValue(p.graph.Loaded(l.read)), p.executes[l.write]
-		from[l] = make([]sat.Lit, n+1)
+		positions.at[l], from[l] = make([]sat.Lit, n), make([]sat.Lit, n+1)
 		for k := n - 1; k >= 0; k-- {
 			at := p.and(executes, loaded.is(counts[k]))
-			takers[k], from[l][k] = append(takers[k], at), p.or(at, from[l][k+1])
+			positions.at[l][k], takers[k], from[l][k] = at, append(takers[k], at), p.or(at, from[l][k+1])
 		}
 		p.Add(executes.Not(), from[l][0])
 		someMissing = append(someMissing, executes.Not())

@@ -27,10 +27,12 @@ type problem struct {
 	executes []sat.Lit  // by event
 	sources  [][]option // by event: the writes that a read may take, or for an initial write, those that may be final
 	orders   []*order
+	counters []counter // over which no induction has been tried
 
-	formula *circuit.Formula
-	nodes   []*node // by the index of an expression
-	goals   [][]goal
+	formula      *circuit.Formula
+	nodes        []*node // by the index of an expression
+	goals        [][]goal
+	askedByGoals int // the first of the asked facts
 
 	candidate
 	flow flow

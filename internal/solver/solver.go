@@ -21,13 +21,14 @@ import (
 	"github.com/lakmus-project/lakmus/internal/term"
 )
 
-// Techniques switch off what makes the solver fast. No answer depends on them.
+// Techniques switch off what makes the solver fast, or force it. No answer depends on them.
 type Techniques struct {
 	NoDomains      bool // encode no value but a Boolean until a candidate gets it wrong
 	NoGeneralising bool // learn only the steps of the failure at hand
 	NoTriangles    bool // learn that an order is transitive from its cycles alone
 	NoLeaders      bool // let interchangeable threads come in any order
 	NoChains       bool // derive nothing from chains of read-modify-writes
+	EarlyInduction bool // try an induction over a counter at once, which small tests never need
 }
 
 // ErrDeclined is wrapped by the error for a query that the solver cannot answer as the search would.
@@ -111,12 +112,24 @@ const (
 )
 
 func (p *problem) solve() (found bool, err error) {
-	for err = sat.ErrPatience; errors.Is(err, sat.ErrPatience); {
-		before := p.Conflicts
-		found, err = p.SolveWithin(p.ctx, conflictsPerTurn)
-		p.count(p.Conflicts - before)
+	for {
+		if len(p.counters) > 0 && (p.Conflicts > conflictsBeforeInduction || p.techniques.EarlyInduction) {
+			c := p.counters[0]
+			p.counters = p.counters[1:]
+			if found, err = p.induce(c); found || err != nil {
+				return found, err
+			}
+		}
+		if found, err = p.solveWithin(conflictsPerTurn); !errors.Is(err, sat.ErrPatience) {
+			return found, err
+		}
 	}
-	return found, err
+}
+
+func (p *problem) solveWithin(conflicts uint64, assumptions ...sat.Lit) (bool, error) {
+	before := p.Conflicts
+	defer func() { p.count(p.Conflicts - before) }()
+	return p.SolveWithin(p.ctx, conflicts, assumptions...)
 }
 
 func (p *problem) count(steps uint64) {
