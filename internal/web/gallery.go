@@ -30,7 +30,7 @@ func gallery() []shelf {
 	shelves := []shelf{
 		{folder: ".", Title: "First steps"},
 		{folder: "kernels", Title: "CUDA and OpenCL kernels"},
-		{folder: "hrf", Title: "The HRF papers' figures", model: "hrf-indirect-relaxed"},
+		{folder: "hrf", Title: "The HRF papers' figures", model: "hrf-opencl"},
 		{folder: "upc", Title: "The UPC paper's figures"},
 		{folder: "ugpu", Title: "The UGPU paper's tests", model: "ugpu"},
 		{folder: "ptx", Title: "PTX"},

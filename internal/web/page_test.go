@@ -3,6 +3,7 @@ package web
 import (
 	"testing"
 
+	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 )
@@ -58,7 +59,7 @@ func fromExampleToLink(b *browser) {
 	b.screenshot("kernel")
 
 	b.do(chromedp.Evaluate[chromedp.Void]("history.back()"))
-	b.see("#verdict", "scoped-race has a data race")
+	b.see("#verdict", "scoped-race has a data race under opencl-scoped")
 
 	// An event leads to its line, where a mistake is typed and mended.
 	b.click(`figure [data-line="7"]`)
@@ -131,7 +132,9 @@ func byKeyboard(b *browser) {
 	expect(b.t, "the focus", b.evaluate("document.activeElement.name"), "sc")
 	b.tabTo(`figure [data-line="12"]`)
 	b.see(".line-pointed", "atomic_store_explicit(y")
-	b.screenshot("keyboard")
+	must(chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: "dark"}}}))
+	b.screenshot("dark")
+	must(chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{}))
 	b.enter()
 	b.see("figure .pointed", "W y=1")
 	expect(b.t, "the focus", b.evaluate("document.activeElement.ariaLabel"), "The test")

@@ -101,12 +101,12 @@ func (q *question) problem(err error) *problem {
 		return &problem{Message: err.Error()}
 	}
 	p, at := &problem{Message: located.Message, Hint: located.Hint}, located.Span
-	switch {
-	case at.File == nil:
+	switch at.File {
+	case nil:
 		return p
-	case at.File == q.cat:
+	case q.cat:
 		p.In = "cat"
-	case at.File == q.test:
+	case q.test:
 		p.In = "test"
 	default:
 		p.Message = located.Error()

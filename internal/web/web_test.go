@@ -178,19 +178,25 @@ func TestGalleryHasEveryExample(t *testing.T) {
 	if _, body := s.get("/api/contents"); json.Unmarshal([]byte(body), &contents) != nil {
 		t.Fatal(body)
 	}
+	ended, end := context.WithCancel(t.Context())
+	end()
 	listed := 0
 	for _, shelf := range contents.Gallery {
 		for _, e := range shelf.Examples {
 			listed++
 			q := question{Name: e.Path, Model: e.Model}
 			_, q.Test = s.get("/examples/" + e.Path)
-			if _, _, err := s.open(&q); err != nil {
+			p, model, err := s.open(&q)
+			if err == nil {
+				_, err = model.Check(ended, p, q.options()) // a refusal comes before the search
+			}
+			if err != nil {
 				t.Errorf("%s: %v", e.Path, err)
 			}
 		}
 	}
-	if first := contents.Gallery[0].Examples[0]; listed < 80 || !strings.HasPrefix(first.Summary, "P0 hands data to P1") {
-		t.Errorf("the gallery has %d examples, and opens with %v", listed, first)
+	if listed < 80 {
+		t.Errorf("the gallery has %d examples", listed)
 	}
 }
 

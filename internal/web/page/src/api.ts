@@ -102,10 +102,12 @@ interface Line {
   repair?: Repair;
 }
 
-async function request(path: string, init?: RequestInit): Promise<Response> {
+/** A busy server holds each attempt for a second before it refuses. */
+async function request(path: string, init?: RequestInit, attempts = 20): Promise<Response> {
   const response = await fetch(path, init).catch(() => {
     throw new Error("The server does not answer. Is lakmus serve still running?");
   });
+  if (response.status === 429 && attempts > 1) return request(path, init, attempts - 1);
   if (!response.ok) throw new Error((await response.text()).trim());
   return response;
 }

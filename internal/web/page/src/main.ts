@@ -196,7 +196,7 @@ async function openExample({ path, model = "" }: api.Example): Promise<void> {
 }
 
 async function openLocation(): Promise<void> {
-  const first = contents.gallery[0]?.examples[0];
+  const first = contents.gallery[0]?.examples.find(({ summary }) => summary);
   try {
     if (location.hash) load(await link.decode(location.hash));
     else if (first) await openExample(first);
