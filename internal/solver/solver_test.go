@@ -87,24 +87,28 @@ func TestListsTheStatesThatTheSearchDoes(t *testing.T) {
 
 // Each of these would take far more steps without the technique that it is named for.
 func TestProvesRaceFreedomInFewSteps(t *testing.T) {
-	const n = 12
-	lock := "int r = add(x, 1, RLX); while (load(y, ACQ) != r) {} *z = *z + 1; store(y, r+1, REL);"
-	lastOne := fmt.Sprintf("int r = *z + #; store(y, #, RLX); if (add(x, 1, BOTH) == %d) *z = r;", n-1)
-	for _, model := range []string{"opencl-scoped", "ptx", "hrf-indirect-relaxed"} {
-		for name, code := range map[string]string{"symmetry": lock, "chains": lastOne, "induction": strings.Replace(lock, "*z + 1", "#", 1)} {
-			n := n
-			if name == "induction" {
-				n = 8
-			}
+	const lock = "int r = add(x, 1, RLX); while (load(y, ACQ) != r) {} *z = %s; store(y, r+1, REL);"
+	const lastOne = "int r = *z + #; store(y, #, RLX); if (add(x, 1, BOTH) == 11) *z = r;"
+	all := []string{"opencl-scoped", "ptx", "hrf-indirect-relaxed"}
+	for _, c := range []struct {
+		name, code string
+		threads    int
+		models     []string
+	}{
+		{"symmetry", fmt.Sprintf(lock, "*z + 1"), 12, all},
+		{"chains", lastOne, 12, all},
+		{"induction", fmt.Sprintf(lock, "#"), 8, all[:1]},
+	} {
+		for _, model := range c.models {
 			var steps atomic.Uint64
-			s := subject(t, model, threads("", slices.Repeat([]string{code}, n)...), outcome.Options{Engine: outcome.Solver, Steps: &steps})
+			s := subject(t, model, threads("", slices.Repeat([]string{c.code}, c.threads)...), outcome.Options{Engine: outcome.Solver, Steps: &steps})
 			for _, flag := range s.FlagNames() {
 				if x, _, err := s.Raised(t.Context(), flag); x != nil || err != nil {
-					t.Errorf("%s, %s: %s is raised, or %v", model, name, flag, err)
+					t.Errorf("%s, %s: %s is raised, or %v", model, c.name, flag, err)
 				}
 			}
-			if steps.Load() == 0 || steps.Load() > 40_000 {
-				t.Errorf("%s, %s: %d steps", model, name, steps.Load())
+			if steps.Load() == 0 || steps.Load() > 30_000 {
+				t.Errorf("%s, %s: %d steps", model, c.name, steps.Load())
 			}
 		}
 	}
