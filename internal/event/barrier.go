@@ -1,6 +1,8 @@
 package event
 
 import (
+	"slices"
+
 	"github.com/lakmus-project/lakmus/internal/program"
 	"github.com/lakmus-project/lakmus/internal/term"
 )
@@ -64,7 +66,7 @@ func (u *unfolder) matchBarriers() map[term.ID]term.ID {
 		}
 	}
 
-	passes := map[term.ID]term.ID{}
+	passes, atRest := map[term.ID]term.ID{}, u.atRest()
 	for i := range u.arrivals {
 		a := &u.arrivals[i]
 		if a.barrier.Arrive {
@@ -75,6 +77,7 @@ func (u *unfolder) matchBarriers() map[term.ID]term.ID {
 			passes[a.passes] = u.signalled(a, peers)
 			continue
 		}
+		peers = u.possibleMatches(a, peers)
 		for _, b := range peers {
 			if meets := u.matches(a, b); b.thread != a.thread && meets != term.False {
 				u.barriers = append(u.barriers, Pair{b.event, a.event, u.Terms.And(meets, b.joins)})
@@ -87,7 +90,7 @@ func (u *unfolder) matchBarriers() map[term.ID]term.ID {
 			passes[a.passes] = u.namedArrive(a, peers)
 		default:
 			passes[a.passes] = u.groupArrives(a, peers)
-			u.Diverged = u.Terms.Or(u.Diverged, u.diverges(a))
+			u.Diverged = u.Terms.Or(u.Diverged, u.diverges(a, atRest))
 		}
 	}
 	return passes
@@ -113,13 +116,24 @@ func (u *unfolder) matches(a, b *arrival) term.ID {
 	return u.Terms.And(u.Terms.Equal(a.count, b.count), u.Terms.Equal(a.id, b.id))
 }
 
-// attendance returns whether a thread has a barrier that matches a, and whether it reaches one.
-func (u *unfolder) attendance(a *arrival, thread int, peers []*arrival) (expected, arrives term.ID) {
+// possibleMatches leaves out the peers that are plainly at an earlier or a later barrier than a.
+func (u *unfolder) possibleMatches(a *arrival, peers []*arrival) (possible []*arrival) {
 	for _, b := range peers {
-		if meets := u.matches(a, b); b.thread == thread {
-			expected = u.Terms.Or(expected, meets)
-			arrives = u.Terms.Or(arrives, u.Terms.And(b.reached, meets))
+		if a.count == b.count || !u.Terms.IsConstant(a.count) || !u.Terms.IsConstant(b.count) {
+			possible = append(possible, b)
 		}
+	}
+	return possible
+}
+
+// attendance returns whether a thread has a barrier that matches a, and whether it reaches one.
+// Peers are in the order of their threads.
+func (u *unfolder) attendance(a *arrival, thread int, peers []*arrival) (expected, arrives term.ID) {
+	i, _ := slices.BinarySearchFunc(peers, thread, func(b *arrival, thread int) int { return b.thread - thread })
+	for ; i < len(peers) && peers[i].thread == thread; i++ {
+		meets := u.matches(a, peers[i])
+		expected = u.Terms.Or(expected, meets)
+		arrives = u.Terms.Or(arrives, u.Terms.And(peers[i].reached, meets))
 	}
 	return expected, arrives
 }
@@ -175,16 +189,21 @@ func (u *unfolder) quorumMet(a *arrival, peers []*arrival) term.ID {
 
 // diverges returns whether a waits while each other thread of its group has ended
 // or waits too. A thread that still spins may yet come.
-func (u *unfolder) diverges(a *arrival) term.ID {
+func (u *unfolder) diverges(a *arrival, atRest []term.ID) term.ID {
 	diverges := u.Terms.And(a.reached, u.Terms.Not(a.passes))
 	for _, thread := range u.others(a.thread, a.barrier.Group) {
-		atRest := u.Finished[thread]
-		for _, stop := range u.Stops {
-			if stop.Thread == thread && stop.Kind == Waiting {
-				atRest = u.Terms.Or(atRest, stop.Guard)
-			}
-		}
-		diverges = u.Terms.And(diverges, atRest)
+		diverges = u.Terms.And(diverges, atRest[thread])
 	}
 	return diverges
+}
+
+// atRest returns, for each thread, whether it has ended or waits at a barrier.
+func (u *unfolder) atRest() []term.ID {
+	atRest := slices.Clone(u.Finished)
+	for _, stop := range u.Stops {
+		if stop.Kind == Waiting {
+			atRest[stop.Thread] = u.Terms.Or(atRest[stop.Thread], stop.Guard)
+		}
+	}
+	return atRest
 }

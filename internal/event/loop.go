@@ -52,6 +52,7 @@ type round struct {
 }
 
 func (w *walker) newRound(p *path, top, end int) *round {
+	w.steps += len(p.registers) / registersPerStep
 	return &round{top: top, end: end, start: p.clone(), events: len(w.Events), sites: len(w.Sites), choices: len(w.Choices), arrivals: len(w.arrivals)}
 }
 

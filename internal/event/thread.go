@@ -42,6 +42,7 @@ type walker struct {
 
 func (u *unfolder) thread(id int) {
 	t := u.Program.Threads[id]
+	u.copies = 0
 	w := &walker{unfolder: u, id: id, code: t.Code, loopEnd: findLoops(t.Code)}
 	start := &path{guard: term.True, registers: make([]term.ID, len(t.Registers))}
 	for r, register := range t.Registers {
@@ -198,6 +199,7 @@ func (w *walker) split(p *path, cond term.ID) (yes, no *path) {
 		return p, nil
 	}
 	yes = p.clone()
+	w.copies += len(p.registers)
 	yes.guard, p.guard = ifTrue, ifFalse
 	return yes, p
 }
@@ -215,8 +217,10 @@ func (w *walker) merge(a, b *path) *path {
 		return a
 	}
 	cameByA := w.Terms.Tells(a.guard, b.guard)
-	for r := range a.registers {
-		a.registers[r] = w.Terms.Select(cameByA, a.registers[r], b.registers[r])
+	for r, value := range b.registers {
+		if value != a.registers[r] {
+			a.registers[r] = w.Terms.Select(cameByA, a.registers[r], value)
+		}
 	}
 	for r := range a.sources {
 		a.sources[r] = w.mergeDependencies(cameByA, a.sources[r], b.sources[r], a.guard, b.guard)

@@ -14,6 +14,9 @@ const (
 	MaxEvents = 2048
 	maxSteps  = 1 << 21 // instructions unfolded, over all threads
 	maxTerms  = 1 << 20
+	// A path that parts from another gets a copy of its thread's registers.
+	maxCopies        = 1 << 24 // in one thread
+	registersPerStep = 64      // a round of a loop copies them too
 )
 
 // ErrTooLarge is wrapped by the error for a program that unfolds past a limit.
@@ -72,6 +75,7 @@ type unfolder struct {
 	garbage     bool // Terms has terms that the graph does not use
 	trial       bool // this unfolder only tries out a round of a loop
 	steps       int
+	copies      int // of registers, in the current thread
 
 	restart bool // a lesson was learned that makes this attempt void
 	err     error
@@ -97,8 +101,12 @@ func (u *unfolder) checkSize(at source.Span) {
 	switch {
 	case len(u.Events)+len(u.Locations) > MaxEvents:
 		reason = source.Errorf(at, "the program has more than %d events", MaxEvents)
-	case u.steps > maxSteps || u.Terms.Len() > maxTerms:
-		reason = source.Errorf(at, "the program takes more than %d steps to unfold", min(maxSteps, maxTerms))
+	case u.steps > maxSteps:
+		reason = source.Errorf(at, "the program takes more than %d steps to unfold", maxSteps)
+	case u.Terms.Len() > maxTerms:
+		reason = source.Errorf(at, "the program computes more than %d distinct values", maxTerms)
+	case u.copies > maxCopies:
+		reason = source.Errorf(at, "a thread's branches times its registers come to more than %d", maxCopies)
 	default:
 		return
 	}

@@ -1,6 +1,7 @@
 package term
 
 import (
+	"math"
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/program"
@@ -12,6 +13,9 @@ import (
 
 // lookBack bounds the search of a chain, which keeps unfolding linear.
 const lookBack = 64
+
+// longestFork does the same for two paths that parted long ago, as in a long switch.
+const longestFork = 256
 
 // And returns the guard g extended by a Boolean condition.
 func (t *Table) And(g, cond ID) ID {
@@ -34,7 +38,7 @@ func (t *Table) Or(a, b ID) ID {
 	case b == False || a == True:
 		return a
 	}
-	common, onlyA, onlyB := t.fork(a, b)
+	common, onlyA, onlyB := t.fork(a, b, longestFork)
 	x, y := t.All(onlyA...), t.All(onlyB...)
 	if x == True || y == True || t.opposite(x, y) {
 		return common
@@ -54,7 +58,7 @@ func (t *Table) All(conds ...ID) ID {
 // Tells returns a short condition that is true on path a and false on path b,
 // given that the two exclude each other.
 func (t *Table) Tells(a, b ID) ID {
-	_, onlyA, onlyB := t.fork(a, b)
+	_, onlyA, onlyB := t.fork(a, b, longestFork)
 	if len(onlyA) > 0 && len(onlyB) > 0 && t.opposite(onlyA[0], onlyB[0]) {
 		return onlyA[0]
 	}
@@ -63,7 +67,7 @@ func (t *Table) Tells(a, b ID) ID {
 
 // Conjuncts returns the conditions of a guard, oldest first.
 func (t *Table) Conjuncts(g ID) []ID {
-	_, conds, _ := t.fork(g, True)
+	_, conds, _ := t.fork(g, True, math.MaxInt)
 	return conds
 }
 
@@ -121,8 +125,12 @@ func (t *Table) unlink(g ID) (before, last ID) {
 }
 
 // fork splits two guards into their common beginning and the conditions after it.
-func (t *Table) fork(a, b ID) (common ID, onlyA, onlyB []ID) {
-	for a != b {
+// If those are too many, it leaves each guard whole.
+func (t *Table) fork(a, b ID, limit int) (common ID, onlyA, onlyB []ID) {
+	for wholeA, wholeB := a, b; a != b; {
+		if len(onlyA)+len(onlyB) == limit {
+			return True, []ID{wholeA}, []ID{wholeB}
+		}
 		var last ID
 		if b == True || a != True && a > b { // a chain is younger than its beginnings
 			a, last = t.unlink(a)

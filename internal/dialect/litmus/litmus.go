@@ -39,6 +39,7 @@ type Test struct {
 	DefaultType program.Type
 
 	objects   map[string]int
+	threads   map[int]bool              // the numbers that are taken
 	stated    []Stated                  // for each object
 	registers map[int]*initialRegisters // by thread number, until the thread is read
 }
@@ -55,6 +56,7 @@ func Open(file *source.File, dialect program.Dialect) *Test {
 		Program:     &program.Program{Dialect: dialect, File: file},
 		DefaultType: program.Int,
 		objects:     map[string]int{},
+		threads:     map[int]bool{},
 	}
 	t.Name("the dialect's name")
 	t.Program.Name = strings.TrimSuffix(t.readTitle(), ".litmus")
@@ -153,7 +155,7 @@ func (t *Test) AddThread(number int, at source.Span) *program.Thread {
 		thread.Name = "P" + strconv.Itoa(number)
 	}
 	switch {
-	case FindThread(t.Program, number) >= 0:
+	case t.threads[number]:
 		t.Failf(at, "there is already a thread %s", thread.Name)
 	case len(t.Program.Threads) == MaxThreads:
 		t.Failf(at, "the test has more than %d threads", MaxThreads)
@@ -162,15 +164,22 @@ func (t *Test) AddThread(number int, at source.Span) *program.Thread {
 		thread.Registers = initial.registers
 		delete(t.registers, number)
 	}
-	t.Program.Threads = append(t.Program.Threads, thread)
+	t.Program.Threads, t.threads[number] = append(t.Program.Threads, thread), true
 	return thread
 }
 
 // FindThread returns the index of the thread that a test knows by a number, or -1.
 // A thread whose name is not like P1 or T1 is known by its index.
 func FindThread(p *program.Program, number int) int {
-	for i, thread := range p.Threads {
-		if n, named := threadNumber(thread.Name); named && n == number || !named && i == number {
+	matches := func(i int) bool {
+		n, named := threadNumber(p.Threads[i].Name)
+		return named && n == number || !named && i == number
+	}
+	if 0 <= number && number < len(p.Threads) && matches(number) { // as it is in nearly every test
+		return number
+	}
+	for i := range p.Threads {
+		if matches(i) {
 			return i
 		}
 	}

@@ -74,7 +74,7 @@ func (q *question) readRegister() operand {
 	q.Expect(":")
 	name, at := q.RegisterName()
 	thread := q.program.Threads[index]
-	reg := slices.IndexFunc(thread.Registers, func(r program.Register) bool { return r.Name == name })
+	reg := q.find(index, name)
 	if reg < 0 || name == "" {
 		q.unknownRegister(thread, name, at)
 		return constant(0)
@@ -82,6 +82,28 @@ func (q *question) readRegister() operand {
 	return q.observe(observed{base: name, Observable: program.Observable{
 		Name: strconv.Itoa(number) + ":" + name, Thread: index, Reg: program.Reg(reg), Type: thread.Registers[reg].Type,
 	}}, at)
+}
+
+// An owned is the name of a thread's register, or of an object in memory.
+type owned struct {
+	thread int
+	name   string
+}
+
+// find returns the index of a register or an object, or -1. It searches once for each
+// name, of which there are few, however long the condition is.
+func (q *question) find(thread int, name string) int {
+	index, known := q.found[owned{thread, name}]
+	switch {
+	case known:
+		return index
+	case thread == program.InMemory:
+		index = slices.IndexFunc(q.program.Objects, func(o *program.Object) bool { return o.Name == name })
+	default:
+		index = slices.IndexFunc(q.program.Threads[thread].Registers, func(r program.Register) bool { return r.Name == name })
+	}
+	q.found[owned{thread, name}] = index
+	return index
 }
 
 func (q *question) unknownRegister(thread *program.Thread, name string, at source.Span) {
@@ -130,14 +152,11 @@ func (q *question) readPath() path {
 	start := q.Offset()
 	name, at := q.Name("a register, a location or a number")
 	p := path{element: -1}
-	find := func() int {
-		return slices.IndexFunc(q.program.Objects, func(o *program.Object) bool { return o.Name == name })
-	}
-	p.index = find()
+	p.index = q.find(program.InMemory, name)
 	for parts := 0; p.index < 0 && parts < MaxNesting && q.Accept("."); parts++ { // what a member of a kernel's parameter points to
 		member, _ := q.Name("a member's name")
 		name, at = name+"."+member, q.From(start)
-		p.index = find()
+		p.index = q.find(program.InMemory, name)
 	}
 	if p.index < 0 {
 		q.unknownLocation(name, at)

@@ -10,6 +10,7 @@ type question struct {
 	Scanner
 	program     *program.Program
 	observed    []observed
+	found       map[owned]int
 	inFilter    bool
 	depth       int
 	comparisons int
@@ -19,7 +20,7 @@ type question struct {
 // threads and objects. Each span holds any of locations, a filter and a condition:
 // a litmus test has one span, and a kernel one for each comment.
 func ReadQuestion(p *program.Program, spans ...source.Span) error {
-	q := question{program: p}
+	q := question{program: p, found: map[owned]int{}}
 	for _, span := range spans {
 		q.Scanner = Scan(span)
 		for !q.AtEnd() {

@@ -22,8 +22,11 @@ func (p *preprocessor) define(name token.Token, rest []token.Token) {
 	m := &macro{function: len(rest) > 0 && rest[0].Text == "(" && !rest[0].Spaced, body: rest}
 	if m.function {
 		end := slices.IndexFunc(rest, func(t token.Token) bool { return t.Text == ")" })
-		if end < 0 || end > 2*MaxMacroNesting {
+		switch {
+		case end < 0:
 			panic(source.Errorf(rest[0].Span, "the parameters of %s do not end", name.Text))
+		case end > 2*MaxParameters:
+			panic(source.Errorf(rest[0].Span, "the macro %s has more than %d parameters", name.Text, MaxParameters))
 		}
 		for i, t := range rest[1:end] {
 			switch m.variadic = t.Text == "..."; {

@@ -17,6 +17,7 @@ const (
 	MaxIncludeDepth = 64
 	MaxIncludes     = 4096
 	MaxMacroNesting = 256
+	MaxParameters   = 256                 // of a macro
 	MaxExpansion    = 4 * token.MaxTokens // tokens that all expansions together may handle
 )
 

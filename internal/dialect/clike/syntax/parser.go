@@ -152,7 +152,8 @@ func (p *parser) from(start int) At {
 // descend counts a level of the tree. The caller restores depth.
 func (p *parser) descend() {
 	if p.depth++; p.depth > MaxNesting {
-		panic(source.Errorf(p.peek().Span, "the code is nested more than %d deep", MaxNesting))
+		panic(source.Errorf(p.peek().Span, "the code is nested more than %d deep", MaxNesting).
+			WithHint("each operator of a chain, and each else if, counts as a level"))
 	}
 }
 
