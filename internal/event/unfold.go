@@ -16,7 +16,7 @@ const (
 	maxTerms  = 1 << 20
 	// A path that parts from another gets a copy of its thread's registers.
 	maxCopies        = 1 << 24 // in one thread
-	registersPerStep = 64      // a round of a loop copies them too
+	registersPerStep = 32      // a round of a loop copies them too
 )
 
 // ErrTooLarge is wrapped by the error for a program that unfolds past a limit.

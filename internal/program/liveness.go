@@ -1,6 +1,10 @@
 package program
 
-import "math/big"
+import (
+	"math/big"
+	"math/bits"
+	"slices"
+)
 
 // Liveness has, for each instruction of a thread and for its end, the registers
 // whose value may still matter there. A register that only feeds registers that
@@ -11,9 +15,9 @@ type Liveness []big.Int
 // Before returns the registers that matter before an instruction, in ascending order.
 func (l Liveness) Before(pc int) []Reg {
 	var live []Reg
-	for r := range l[pc].BitLen() {
-		if l[pc].Bit(r) != 0 {
-			live = append(live, Reg(r))
+	for i, word := range l[pc].Bits() {
+		for ; word != 0; word &= word - 1 {
+			live = append(live, Reg(i*bits.UintSize+bits.TrailingZeros(uint(word))))
 		}
 	}
 	return live
@@ -31,7 +35,10 @@ func (p *Program) Liveness(thread int) Liveness {
 	var before big.Int
 	effect := make([]int, len(code)+1) // for each instruction, the first from there on that matters
 	effect[len(code)] = len(code)
-	for changed := true; changed; {
+	for changed, work := true, 0; changed; work += len(code) {
+		if work > maxLivenessWork {
+			return allLive(len(code), len(p.Threads[thread].Registers))
+		}
 		changed = false
 		for pc := len(code) - 1; pc >= 0; pc-- {
 			effect[pc] = live.firstEffect(code[pc], pc, effect)
@@ -43,6 +50,16 @@ func (p *Program) Liveness(thread int) Liveness {
 		}
 	}
 	return live
+}
+
+// maxLivenessWork bounds the instructions visited, since each jump back may cost a pass.
+const maxLivenessWork = 1 << 23
+
+// allLive is the answer that is always safe: with it, fewer loops are known to spin.
+func allLive(instructions, registers int) Liveness {
+	var all big.Int
+	all.Sub(all.SetBit(&all, registers, 1), big.NewInt(1))
+	return slices.Repeat(Liveness{all}, instructions+1)
 }
 
 func (l Liveness) firstEffect(instr Instr, pc int, effect []int) int {

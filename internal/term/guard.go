@@ -83,12 +83,43 @@ func (t *Table) Excludes(g, cond ID) bool {
 
 // Disjoint tells whether two paths plainly exclude each other.
 func (t *Table) Disjoint(a, b ID) bool {
-	return a == False || b == False || t.anyLink(b, func(link ID) bool { return t.Excludes(a, link) })
+	if a == False || b == False || a == True || b == True {
+		return a == False || b == False
+	}
+	var links, denied sieve // so that few pairs of links are compared
+	t.anyLink(a, func(link ID) bool {
+		links.add(link)
+		denied.add(t.denies(link))
+		return false
+	})
+	return t.anyLink(b, func(link ID) bool {
+		return (denied.mayHave(link) || links.mayHave(t.denies(link))) && t.Excludes(a, link)
+	})
 }
+
+// denies returns the term of which a condition is the negation, or else False.
+func (t *Table) denies(cond ID) ID {
+	if term := &t.terms[cond]; term.Op == program.OpEq && term.Y == False {
+		return term.X
+	}
+	return False
+}
+
+// A sieve is a set of terms that may seem to have more than was added. It never has False.
+type sieve [16]uint64
+
+func (s *sieve) add(id ID) {
+	if id != False {
+		s[uint(id)/64%16] |= 1 << (uint(id) % 64)
+	}
+}
+
+func (s *sieve) mayHave(id ID) bool { return id != False && s[uint(id)/64%16]>>(uint(id)%64)&1 != 0 }
 
 // On returns what a value plainly is on path g.
 func (t *Table) On(g, value ID) ID {
 	switch term := t.terms[value]; {
+	case term.Op == program.OpConst:
 	case term.Boolean && t.Implies(g, value):
 		return True
 	case term.Boolean && t.Excludes(g, value):

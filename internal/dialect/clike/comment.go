@@ -88,7 +88,10 @@ func readArg(s *litmus.Scanner, launch *lower.Launch, within source.Span) {
 		return
 	}
 	value := strings.TrimLeft(rest, " \t")
-	end := strings.IndexAny(value+"\n", ",; \t\r\n")
+	end := strings.IndexAny(value, ",; \t\r\n")
+	if end < 0 {
+		end = len(value)
+	}
 	if strings.HasPrefix(value, "{") {
 		end = max(strings.IndexByte(value, '}')+1, end)
 	}

@@ -83,9 +83,14 @@ func asC(tokens []token.Token) ([]token.Token, error) {
 		case "upc_forall":
 			return nil, source.Errorf(t.Span, "upc_forall is not supported").WithHint("write for (int i = MYTHREAD; i < n; i += THREADS)")
 		case "shared":
-			if next.Text == "[" {
-				i += max(0, slices.IndexFunc(tokens[i:], func(t token.Token) bool { return t.Text == "]" }))
+			if next.Text != "[" {
+				continue
 			}
+			end := slices.IndexFunc(tokens[i:], func(t token.Token) bool { return t.Text == "]" })
+			if end < 0 {
+				return nil, source.Errorf(next.Span, `this "[" is never closed`)
+			}
+			i += end
 		}
 	}
 	return c, nil

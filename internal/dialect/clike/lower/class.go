@@ -112,10 +112,10 @@ func (l *lowerer) member(n *syntax.Name, owner value) value {
 	}
 	var names []string
 	if owner.typ.Kind == types.KindStruct && owner.place {
-		for _, m := range owner.typ.Record.Members {
-			if names = append(names, m.Name); m.Name != n.Text {
-				continue
-			}
+		members := owner.typ.Record.Members
+		l.steps += len(members) / searchedPerStep
+		if i := slices.IndexFunc(members, func(m types.Member) bool { return m.Name == n.Text }); i >= 0 {
+			m := members[i]
 			p := part(owner, m)
 			if m.Type.Kind == types.KindReference {
 				return referent(l.read(n, p))
@@ -124,6 +124,9 @@ func (l *lowerer) member(n *syntax.Name, owner value) value {
 		}
 		if v, ok := l.force(n, l.classes[owner.typ.Record].scope.names[n.Text]).(value); ok {
 			return v
+		}
+		for _, m := range members {
+			names = append(names, m.Name)
 		}
 	}
 	err := fail(n, "%s has no member %s", owner.typ, n).Suggest(n.Text, names)

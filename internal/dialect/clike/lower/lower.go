@@ -24,6 +24,9 @@ const (
 	MaxLocalCells   = 1024    // in one local variable
 )
 
+// searchedPerStep is how many members or namespaces a step pays for looking through.
+const searchedPerStep = 32
+
 // The flags that lowered code can raise.
 const (
 	outOfBounds    = "out-of-bounds"

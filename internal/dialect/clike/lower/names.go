@@ -56,6 +56,7 @@ func (l *lowerer) lookup(n *syntax.Name) entity {
 		return nil
 	}
 	for s := l.scope; s != nil; s = s.outer {
+		l.steps += len(s.opened) / searchedPerStep
 		if e := s.find(n.Text); e != nil {
 			return l.force(n, e)
 		}
