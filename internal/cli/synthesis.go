@@ -82,7 +82,7 @@ func (f *spaceFlags) space(ctx context.Context, outcomes bool, leftOut sketch.Fe
 		return s, err
 	}
 	if !synth.IsSymbolic(s.Dialect, models...) { // each of these multiplies the tests to check one by one
-		leftOut |= sketch.Devices | sketch.Spaces | sketch.SubGroups
+		leftOut |= sketch.Idle | sketch.Devices | sketch.Spaces | sketch.SubGroups
 	}
 	s.Features = (sketch.AllFeatures&^leftOut | f.with) &^ f.without
 	switch {

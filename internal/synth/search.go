@@ -42,6 +42,8 @@ type Finding struct {
 	// Question is the test's condition, with its quantifier.
 	Question string
 	Reason   string `json:",omitempty"`
+	// Redundant marks a test that is not listed. A shard keeps it, to rule out those that it weakens.
+	Redundant bool `json:",omitempty"`
 }
 
 // A Result is what a search, or one shard of it, has found.
@@ -100,12 +102,22 @@ func run(ctx context.Context, p property, opts Options) (*Result, error) {
 	}
 	tests := keep(opts, s.found, func(t *sketch.Test) *sketch.Test { return t })
 	r.Findings = make([]*Finding, len(tests))
-	return r, inParallel(context.WithoutCancel(ctx), opts.Workers, indices(len(tests)), func(ctx context.Context, i int) (err error) {
+	err := inParallel(context.WithoutCancel(ctx), opts.Workers, indices(len(tests)), func(ctx context.Context, i int) (err error) {
 		if r.Findings[i], err = p.describe(ctx, tests[i]); r.Findings[i] == nil && err == nil {
 			err = fmt.Errorf("internal error: the check does not confirm a test that the search found:\n%s", probe(opts.Space, tests[i]))
 		}
 		return err
 	})
+	if err != nil {
+		return nil, err
+	} else if opts.Shard.Count == 0 {
+		r.dropRedundant()
+	}
+	return r, nil
+}
+
+func (r *Result) dropRedundant() {
+	r.Findings = slices.DeleteFunc(r.Findings, func(f *Finding) bool { return f.Redundant })
 }
 
 // keep returns those of some findings that the options ask for.
@@ -123,6 +135,7 @@ func Merge(opts Options, parts []*Result) *Result {
 		whole.Findings, whole.Searched = append(whole.Findings, part.Findings...), min(whole.Searched, part.Searched)
 	}
 	whole.Findings = keep(opts, whole.Findings, func(f *Finding) *sketch.Test { return f.Test })
+	whole.dropRedundant()
 	for _, part := range parts {
 		// A part that went on to larger tests than the answer has lost nothing by being stopped.
 		if part.Incomplete != "" && (opts.All || len(whole.Findings) == 0 || part.Searched < len(whole.Findings[0].Test.Events)) {
@@ -136,6 +149,8 @@ func Merge(opts Options, parts []*Result) *Result {
 // ones itself, which costs next to nothing and spares it much that it would not know to skip.
 func (s *search) isShared(size int) bool { return s.Shard.Count > 1 && size >= s.Events-1 }
 
+const dealingStride = 11
+
 func (s *search) tasks(size int) iter.Seq[*task] {
 	tasks := s.formulaTasks(size)
 	if s.OneByOne || len(s.questions()) == 0 {
@@ -144,7 +159,9 @@ func (s *search) tasks(size int) iter.Seq[*task] {
 	return func(yield func(*task) bool) {
 		number := 0
 		for t := range tasks {
-			if number++; (!s.isShared(size) || s.Shard.Owns(number)) && !yield(t) || s.isOutranked(t) {
+			// Each round of dealing starts further on, or a shard would get the same kinds of every shape.
+			mine := !s.isShared(size) || s.Shard.Owns(number+number/s.Shard.Count*dealingStride)
+			if number++; mine && !yield(t) || s.isOutranked(t) {
 				return
 			}
 		}
@@ -184,17 +201,20 @@ func (s *search) formulaTasks(size int) iter.Seq[*task] {
 // cubeDepth says of how many events a task fixes the kind. Few large tasks let the
 // solver learn more, and many small ones keep all workers or shards busy.
 func (s *search) cubeDepth(size int) (depth int) {
-	const tasksPerWorker, tasksPerShard = 2, 16
+	const tasksPerWorker, tasksPerShard = 2, 4
 	wanted := tasksPerWorker * s.Workers
 	if s.isShared(size) { // shards must agree, whatever their workers
 		wanted = tasksPerShard * s.Shard.Count
+	}
+	if s.All { // many tests are refuted on the way, and each refutation slows its whole task
+		depth = max(size-2, 0)
 	}
 	for ; depth < size; depth++ {
 		cubes := 0
 		for _, shape := range sketch.Shapes(size) {
 			cubes += len(s.Space.Cubes(shape, depth))
 		}
-		if cubes >= wanted {
+		if cubes*len(s.questions()) >= wanted {
 			break
 		}
 	}

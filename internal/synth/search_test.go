@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	large  = sketch.Devices | sketch.Spaces | sketch.SubGroups
+	large  = sketch.Idle | sketch.Devices | sketch.Spaces | sketch.SubGroups
 	simple = large | sketch.Fences | sketch.Updates
 )
 
@@ -27,9 +27,9 @@ func TestComparisonsAgreeWithBruteForce(t *testing.T) {
 		events        int
 	}{
 		{"sc", "rc11", space(program.C, simple, program.Plain, program.Relaxed), 3},
-		{"c11", "rc11", space(program.C, simple|sketch.Guards, program.Plain, program.SeqCst), 3},
+		{"c11", "rc11", space(program.C, sketch.Idle|sketch.Guards, program.Plain, program.SeqCst), 3},
 		{"hrf-direct", "hrf-direct-relaxed", space(program.OpenCL, sketch.Fences|sketch.Updates|sketch.Spaces|sketch.Guards, program.Relaxed), 2},
-		{"opencl-scoped", "hrf-opencl", space(program.OpenCL, sketch.Fences|sketch.Updates|sketch.SubGroups|sketch.Guards, program.SeqCst), 2},
+		{"opencl-scoped", "hrf-opencl", space(program.OpenCL, sketch.Idle|sketch.Updates, program.SeqCst), 2},
 		{"upc", "upc-asymmetric", space(program.UPC, sketch.Fences), 3},
 		{"ptx", split, space(program.PTX, sketch.Devices|sketch.Fences, program.Plain, program.Relaxed), 2},
 	} {
@@ -52,15 +52,15 @@ func TestSuitesAgreeWithBruteForce(t *testing.T) {
 		space  sketch.Space
 		events int
 	}{
-		{"rc11", space(program.C, 0, program.Plain, program.Relaxed, program.SeqCst), 2},
+		{"rc11", space(program.C, sketch.Fences, program.Plain, program.Relaxed), 2},
 		{"rc11", space(program.C, simple|sketch.Guards, program.Relaxed), 3},
-		{"opencl-scoped", space(program.OpenCL, sketch.Fences|sketch.SubGroups|sketch.Devices|sketch.Guards, program.Relaxed), 2},
+		{"opencl-scoped", space(program.OpenCL, sketch.Fences|sketch.Idle|sketch.SubGroups|sketch.Devices, program.Relaxed), 2},
 	} {
 		options := Options{Space: c.space, Events: c.events}
 		fast := must(Suite(t.Context(), model(t, c.model), options))(t)
 		options.OneByOne = true
 		expectSame(t, c.space, fast, must(Suite(t.Context(), model(t, c.model), options))(t))
-		if len(fast.Findings) < 4 {
+		if len(fast.Findings) < 3 {
 			t.Errorf("%s forbids only %d tests", c.model, len(fast.Findings))
 		}
 	}
@@ -145,7 +145,7 @@ func TestSuiteIsMinimalAndHasTheClassics(t *testing.T) {
 			}
 		}
 		for _, weak := range s.Weakenings(test) {
-			if must(f.holds(t.Context(), weak))(t) {
+			if forbids, defined, err := f.forbids(t.Context(), weak); err != nil || forbids && (defined || !invitesRaces(weak, test)) {
 				t.Errorf("this is not minimal:\n%s\nsince this is forbidden too:\n%s", probe(s, test), probe(s, weak))
 			}
 		}

@@ -22,8 +22,10 @@ func Unknown(ctx context.Context, c *logic.Circuit, space sketch.Space, cube ske
 		p.chooseAnnotations(i)
 	}
 	p.choosePlacement()
-	if !space.Has(sketch.Mixed) {
-		p.Require(p.feature(sketch.Mixed).Not())
+	for _, f := range []sketch.Features{sketch.Mixed, sketch.Idle} { // no single digit says these
+		if !space.Has(f) {
+			p.Require(p.feature(f).Not())
+		}
 	}
 	return p
 }
@@ -216,6 +218,8 @@ func (p *Program) feature(f sketch.Features) logic.Lit {
 			return p.is(i, sketch.Update)
 		case sketch.Mixed:
 			return p.And(p.plain(i), p.atomicLocation(i))
+		case sketch.Idle:
+			return p.idle(i)
 		case sketch.Devices:
 			return p.Or(p.And(p.scoped(i, program.System), logic.Const(p.Space.IsScoped())), placed(i, sketch.SameSystem))
 		case sketch.Spaces:
@@ -223,6 +227,13 @@ func (p *Program) feature(f sketch.Features) logic.Lit {
 		}
 		return p.Or(p.scoped(i, program.SubGroup), placed(i, sketch.SameSubGroup))
 	})
+}
+
+func (p *Program) idle(i int) logic.Lit {
+	shared := p.some(func(j int) logic.Lit { return p.And(p.same[i][j], logic.Const(p.thread[i] != p.thread[j])) })
+	written := p.some(func(j int) logic.Lit { return p.And(p.same[i][j], p.writes(j)) })
+	inner := logic.Const(i > p.Shape.Start(p.thread[i]) && !p.Shape.IsLast(i))
+	return p.Or(p.And(shared, written), p.And(p.is(i, sketch.Fence), inner)).Not()
 }
 
 // atomicLocation is true where some access to an event's location is atomic.

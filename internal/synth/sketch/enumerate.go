@@ -57,7 +57,7 @@ func (e *enumeration) fill(field Field, i int) bool {
 
 // hasFeaturesOf looks at the features that are settled once a field is filled in.
 func (e *enumeration) hasFeaturesOf(field Field) bool {
-	settled := [Fields]Features{KindField: Fences | Updates, GuardsField: Guards, OrderField: Mixed}[field]
+	settled := [Fields]Features{KindField: Fences | Updates, LocationField: Idle, GuardsField: Guards, OrderField: Mixed}[field]
 	return settled == 0 || e.FeaturesOf(&e.test)&settled == e.Features&settled
 }
 

@@ -37,14 +37,14 @@ var (
 )
 
 func syntaxOf(d program.Dialect) syntax {
-	const unscoped = Guards | Fences | Updates | Mixed
+	const unscoped = Guards | Fences | Updates | Mixed | Idle
 	switch d {
 	case program.OpenCL:
 		return syntax{AllFeatures, &cOrders, (*listing).functions}
 	case program.PTX:
 		return syntax{unscoped | Devices, &ptxOrders, (*listing).columns}
 	case program.UPC:
-		return syntax{Fences | Mixed, &upcOrders, (*listing).trace}
+		return syntax{Fences | Mixed | Idle, &upcOrders, (*listing).trace}
 	}
 	return syntax{unscoped, &cOrders, (*listing).functions}
 }

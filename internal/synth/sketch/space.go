@@ -13,7 +13,7 @@ import (
 const MaxEvents = 10
 
 // Features is a set of things that a test can do without.
-type Features uint8
+type Features uint16
 
 // The features. Of two tests, the one without the later feature is the simpler.
 const (
@@ -21,6 +21,7 @@ const (
 	Fences
 	Updates
 	Mixed     // atomic and plain accesses to one location
+	Idle      // a location that no two threads conflict on, or a fence that begins or ends its thread
 	Devices   // several devices, or system scope
 	Spaces    // local or fine-grained memory, or a fence that names local memory
 	SubGroups // threads in one sub-group, or sub-group scope
@@ -29,7 +30,7 @@ const (
 )
 
 // FeatureNames has the name of each feature, by bit.
-var FeatureNames = []string{"guards", "fences", "updates", "mixed", "devices", "spaces", "sub-groups"}
+var FeatureNames = []string{"guards", "fences", "updates", "mixed", "idle", "devices", "spaces", "sub-groups"}
 
 func (f Features) String() string {
 	var names []string
@@ -157,7 +158,8 @@ func (s Space) FeaturesOf(t *Test) (f Features) {
 			f |= feature
 		}
 	}
-	for _, e := range t.Events {
+	for i, e := range t.Events {
+		add(Idle, int(e.Location) == i && t.isIdle(i))
 		add(Guards, e.Guards)
 		add(Fences, e.Kind == Fence)
 		add(Updates, e.Kind == Update)
@@ -169,6 +171,20 @@ func (s Space) FeaturesOf(t *Test) (f Features) {
 	add(Devices, slices.Contains(t.Close, SameSystem))
 	add(SubGroups, slices.Contains(t.Close, SameSubGroup))
 	return f
+}
+
+// isIdle tells whether a fence, or the location that an event is the first to access, is.
+func (t *Test) isIdle(first int) bool {
+	if t.Events[first].Kind == Fence {
+		return first == 0 || t.Shape.IsLast(first-1) || t.Shape.IsLast(first)
+	}
+	shared, written := false, false
+	for i, e := range t.Events {
+		if int(e.Location) == first {
+			shared, written = shared || t.Shape.Thread(i) != t.Shape.Thread(first), written || e.Kind.Writes()
+		}
+	}
+	return !shared || !written
 }
 
 // IsPlaceable tells whether a test's threads fit in a tree, with each local location in one work-group.

@@ -114,12 +114,13 @@ func (s Space) Removals(t *Test) (tests []*Test) {
 	for i := 0; i < len(all) && len(all) > 1; i++ {
 		tests = append(tests, s.tidy(t.Select(slices.Delete(slices.Clone(all), i, i+1))))
 	}
-	return slices.DeleteFunc(tests, s.isLoose)
+	return slices.DeleteFunc(tests, s.lacks)
 }
 
-// isLoose tells whether a trace has lost the source of a read.
-func (s Space) isLoose(t *Test) bool {
-	return s.IsTraces() && slices.ContainsFunc(t.Events, func(e Event) bool { return e.Kind.Reads() && e.Source == Any })
+// lacks tells whether a weakening has led out of the space. A trace may have lost the source of a read.
+func (s Space) lacks(t *Test) bool {
+	return !t.IsPlaceable() || s.FeaturesOf(t)&^s.Features != 0 ||
+		s.IsTraces() && slices.ContainsFunc(t.Events, func(e Event) bool { return e.Kind.Reads() && e.Source == Any })
 }
 
 // tidy drops the expectations that a change has left without a meaning.
@@ -140,7 +141,7 @@ func (s Space) Weakenings(t *Test) []*Test {
 	tests := s.Removals(t)
 	change := func(edit func(u *Test)) {
 		u := t.Clone()
-		if edit(u); s.tidy(u).Key() != t.Key() && u.IsPlaceable() && !s.isLoose(u) && s.FeaturesOf(u)&^s.Features == 0 {
+		if edit(u); s.tidy(u).Key() != t.Key() && !s.lacks(u) {
 			tests = append(tests, u)
 		}
 	}
