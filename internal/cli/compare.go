@@ -124,7 +124,8 @@ func (s *synthesisSettings) showDifferences(a *app, r *synth.Result) (err error)
 		reason := strings.TrimSpace(f.Comment + "\n\n" + f.Reason)
 		switch {
 		case s.Format == report.JSON:
-			err = a.printJSON(differenceRecord{s.Models, new(true), len(f.Test.Events), files[i].Source, reason, paths[i], complete})
+			record := differenceRecord{s.Models, new(true), len(f.Test.Events), files[i].Source, reason, paths[i], complete}
+			_ = a.printJSON(record) // Main reports a failed write
 		case s.All && paths[i] != "":
 			fmt.Fprintf(a.stdout, "%s: %s\n", source.Printable(paths[i]), source.Printable(f.Comment))
 		default:

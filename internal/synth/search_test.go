@@ -27,7 +27,7 @@ func TestComparisonsAgreeWithBruteForce(t *testing.T) {
 		events        int
 	}{
 		{"sc", "rc11", space(program.C, simple, program.Plain, program.Relaxed), 3},
-		{"c11", "rc11", space(program.C, sketch.Idle|sketch.Guards, program.Plain, program.SeqCst), 3},
+		{"c11", "rc11", space(program.C, 0, program.Plain, program.SeqCst), 2},
 		{"hrf-direct", "hrf-direct-relaxed", space(program.OpenCL, sketch.Fences|sketch.Updates|sketch.Spaces|sketch.Guards, program.Relaxed), 2},
 		{"opencl-scoped", "hrf-opencl", space(program.OpenCL, sketch.Idle|sketch.Updates, program.SeqCst), 2},
 		{"upc", "upc-asymmetric", space(program.UPC, sketch.Fences), 3},

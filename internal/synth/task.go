@@ -121,7 +121,8 @@ func inParallel[T any](ctx context.Context, workers int, items iter.Seq[T], work
 
 func indices(n int) iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for i := 0; i < n && yield(i); i++ { //nolint:revive // the condition does the work
+		for i := 0; i < n && yield(i); {
+			i++
 		}
 	}
 }

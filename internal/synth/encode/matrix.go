@@ -16,7 +16,8 @@ type row uint32
 
 func (r row) all() iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for ; r != 0 && yield(bits.TrailingZeros32(uint32(r))); r &= r - 1 { //nolint:revive // the condition does the work
+		for rest := r; rest != 0 && yield(bits.TrailingZeros32(uint32(rest))); {
+			rest &= rest - 1
 		}
 	}
 }

@@ -34,7 +34,8 @@ func NewModel(p *plan.Plan, isFault func(*plan.Flag) bool) *Model {
 			m.faults = append(m.faults, flag)
 		}
 	}
-	for m.propagate() { //nolint:revive // more than twice only for recursion
+	for changed := true; changed; { // more than twice only for recursion
+		changed = m.propagate()
 	}
 	m.findCycles()
 	if slices.ContainsFunc(p.Nodes, m.isUnsupported) {

@@ -2,7 +2,6 @@ package sketch
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -64,7 +63,11 @@ func (s Space) String() string {
 		text = string(s.Dialect) + " traces"
 	}
 	if s.Orders != nil {
-		text += " of orders " + strings.ReplaceAll(strings.Trim(fmt.Sprint(s.Orders), "[]"), " ", ", ")
+		var names []string
+		for _, order := range s.Orders {
+			names = append(names, order.String())
+		}
+		text += " of orders " + strings.Join(names, ", ")
 	}
 	if lacking := s.Possible() &^ s.Features; lacking != 0 {
 		text += " without " + lacking.String()
