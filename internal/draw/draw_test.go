@@ -79,6 +79,11 @@ func TestRaceStandsOutInItsScopes(t *testing.T) {
 	expect(t, "the accesses", events, "[W data=42 at 7: *data = 42; R data=0 at 15: seen = *data;]")
 }
 
+func TestScopesNestHoweverTheyAreWritten(t *testing.T) {
+	p := parse("t.litmus", "OPENCL t\n{}\nP0@dev 1, sg 3, wg 2 (global int* x) { *x = 1; }")
+	expect(t, "the boxes", columnOf(p, p.Threads[0]).scopes, "[device 1 work-group 2 sub-group 3]")
+}
+
 func TestCycleStandsOut(t *testing.T) {
 	p := example("store-buffering.litmus")
 	expect(t, "the cycle", edgesOf(picture(t, p, "sc").figures[0], breach, sequence), "a po b; b fr c; c po d; d fr a")

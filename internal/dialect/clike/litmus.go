@@ -85,14 +85,14 @@ func readPlace(test *litmus.Test, thread *program.Thread, levels []level) {
 		return
 	}
 	thread.Place[program.SubGroup] = largest + 1 + len(earlier)
-	var where []string
+	where := make([]string, len(levels)+1) // innermost first, in whatever order they are written
 	for more := true; more; more = test.Accept(",") {
 		word, at := test.Name(levels[1].word)
 		if openCL && word == "kernel" {
 			test.Accept(":")
 			kernel := test.Index("the number of a kernel", largest)
 			thread.JoinKernel(kernel)
-			where = append(where, fmt.Sprint("kernel ", kernel))
+			where[len(levels)] = fmt.Sprint("kernel ", kernel)
 			continue
 		}
 		i := slices.IndexFunc(levels, func(l level) bool { return l.word == word })
@@ -106,9 +106,9 @@ func readPlace(test *litmus.Test, thread *program.Thread, levels []level) {
 		}
 		test.Accept(":")
 		thread.Place[levels[i].scope] = test.Index("the number of a "+levels[i].name, largest)
-		where = append(where, fmt.Sprint(levels[i].name, " ", thread.Place[levels[i].scope]))
+		where[i] = fmt.Sprint(levels[i].name, " ", thread.Place[levels[i].scope])
 	}
-	thread.Where = strings.Join(where, ", ")
+	thread.Where = strings.Join(slices.DeleteFunc(where, func(part string) bool { return part == "" }), ", ")
 	for _, other := range earlier {
 		if other.Place.Shares(thread.Place, program.SubGroup) {
 			thread.Place[program.WorkItem]++
