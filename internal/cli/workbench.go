@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -98,37 +97,4 @@ func (w *workbench) choicesFor(p *program.Program) ([]choice, error) {
 	}
 	name, err := catalog.Default(p)
 	return []choice{{name: name}}, err
-}
-
-// modelFor is for a command that takes one model: it returns that, or p's default.
-func (w *workbench) modelFor(p *program.Program) (*catalog.Model, error) {
-	choices, err := w.choicesFor(p)
-	if err != nil {
-		return nil, err
-	}
-	if len(choices) > 1 {
-		return nil, usageError("this command takes one model, and -m names %d", len(choices))
-	}
-	return w.catalog.Find(choices[0].name)
-}
-
-// openOne is for a command that takes one test and one model. It opens w and prints the test's warnings.
-func (w *workbench) openOne(ctx context.Context, a *app, args []string) (*program.Program, *catalog.Model, error) {
-	if err := w.open(); err != nil {
-		return nil, nil, err
-	}
-	inputs, err := expand(ctx, args)
-	if err != nil {
-		return nil, nil, err
-	}
-	if len(inputs) != 1 {
-		return nil, nil, usageError("this command takes one file, and the arguments name %d", len(inputs))
-	}
-	p, err := w.parse(inputs[0])
-	if err != nil {
-		return nil, nil, err
-	}
-	a.warn(p.Warnings)
-	model, err := w.modelFor(p)
-	return p, model, err
 }
