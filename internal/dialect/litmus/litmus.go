@@ -92,7 +92,8 @@ func (t *Test) skipDescription() bool {
 	for ; end < len(t.text) && (quoted || t.text[end] != '\n' && t.text[end] != '{'); end++ {
 		quoted = quoted != (t.text[end] == '"')
 	}
-	if quoted {
+	// One that has the initial state or the first thread in it was closed by some other quote.
+	if text := t.text[t.pos:end]; quoted || strings.Contains(text, "\n{") && strings.Contains(text, "\nP0") {
 		t.Failf(t.file.Span(t.pos, t.pos+1), "this description is never closed").WithHint(`end it with "`)
 	}
 	t.Seek(end)

@@ -161,6 +161,7 @@ var mistakes = map[string]string{
 	"C t {}$":                                       "expected a thread, such as P0, but the text ends here",
 	"C t {} P0 $(* open":                            "this comment is never closed; end it with *)",
 	"C t\n$\"open {} P0":                            `this description is never closed; end it with "`,
+	"C t $\"open\n{}\nP0 \"":                        `this description is never closed; end it with "`,
 }
 
 func TestMistakes(t *testing.T) {
