@@ -9,6 +9,7 @@ import (
 	"crypto/sha256"
 	"embed"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/program"
@@ -83,7 +84,7 @@ func Generate(p *program.Program, target Target) (*Harness, error) {
 	case CPU:
 		h.backend = cpu{}
 	case OpenCL:
-		h.backend = openCL{p.Dialect}
+		h.backend = newOpenCL(p)
 	case CUDA:
 		h.backend = cuda{}
 	}
@@ -95,14 +96,15 @@ func Generate(p *program.Program, target Target) (*Harness, error) {
 	if err := h.checkWidths(); err != nil {
 		return nil, err
 	}
-	h.device = runtimeFile("types.h") + h.backend.prelude(h) + runtimeFile("threads.h") + threads
+	prelude := h.backend.prelude(h)
+	h.device = runtimeFile("types.h") + prelude + runtimeFile("threads.h") + threads
 	if target != CPU {
 		h.device += runtimeFile("kernel.h")
 	}
 
 	// Of the source text, only comments reach the code, and they make no other test.
 	sum := sha256.New()
-	for line := range strings.Lines(p.Name + "\n" + h.hostTables() + threads) {
+	for line := range strings.Lines(p.Name + "\n" + h.hostTables() + prelude + threads) {
 		if !strings.HasPrefix(strings.TrimSpace(line), "//") {
 			sum.Write([]byte(line))
 		}
@@ -176,6 +178,12 @@ func (h *Harness) hostTables() string {
 			fmt.Fprintf(&seats, "{%d, %d, %d}, ", s.group, s.warp, s.place)
 		}
 		tables += "static const lk_u32 lk_seats[][3] = {" + seats.String() + "};\n"
+	}
+	if h.Target == OpenCL {
+		fineGrain := slices.ContainsFunc(h.program.Objects, func(o *program.Object) bool {
+			return slices.Contains(o.Tags, program.FineGrainAtomics)
+		})
+		tables += fmt.Sprintf("#define LK_FINE_GRAIN %d\n", program.Truth(fineGrain))
 	}
 	return tables + "\n"
 }

@@ -65,7 +65,7 @@ func (h *Harness) Histogram(o *Output) (*Histogram, error) {
 	}
 	switch {
 	case o.ending == "stuck":
-		g.Incomplete = fmt.Sprintf("the test hangs: %d of %d iterations ended", g.Iterations, o.Wanted)
+		g.Incomplete = fmt.Sprintf("the test hangs, or needs more rounds or memory than an instance gets: %d of %d iterations ended", g.Iterations, o.Wanted)
 	case g.Iterations < o.Wanted || o.Wanted == 0:
 		g.Incomplete = fmt.Sprintf("the run was stopped after %d of %d iterations", g.Iterations, o.Wanted)
 	}

@@ -112,12 +112,33 @@ func TestRefusals(t *testing.T) {
 		{CUDA, ptx("", "cta 0,gpu 0", "bar.cta.arrive 1"), "without waiting"},
 		{CUDA, ptx("", "cta 0,gpu 0", "bar.cta.sync 1, 1, 2"), "quorum"},
 		{OpenCL, "OPENCL t\n{ [x] = 0; }\nP0@wg 0, dev 0 (global atomic_int* x) { atomic_store_explicit(x, 1, memory_order_relaxed, memory_scope_sub_group); }\nexists (x = 0)", "sub-group scope"},
+		{OpenCL, "OPENCL t\n{ [x] = 0; }\nP0@host (global int* x) { *x = 1; }\nexists (x = 0)", "P0 is a host thread, and would run as a work-item"},
+		{CPU, "OPENCL t\n{ [x] = 0; }\nP0@wg 0, dev 0 (global int* x) { *x = 1; }\nP1@host (global int* x) { *x = 1; }\nexists (x = 0)", "P1 is a host thread beside work-items"},
+		{OpenCL, "OPENCL t\n{ [x] = 0; }\nP0@wg 0, dev 0 (global int* x) { global_barrier(CLK_GLOBAL_MEM_FENCE, memory_scope_device); }\nexists (x = 0)", "a barrier over all threads"},
+		{CPU, "OPENCL t\n{ [x] = 0; }\nP0@host (global int* x) { map(x); }\nexists (x = 0)", "mapping a buffer"},
 		{CPU, "LISA t\n{ x = 0; }\nP0 ;\nw[] x 1 ;\nexists (x = 0)", "a LISA test"},
 		{CUDA, "// lakmus: grid 1, block 1\n__global__ void k(float* a) { a[0] = a[1] * a[2]; }", "floating-point"},
 		{OpenCL, "// lakmus: grid 1, block 1\n__global__ void k() { __shared__ int a[3000]; a[0] = 1; }", "more than 2048 cells"},
 	} {
 		_, err := Generate(parse(t, test.text), test.target)
 		wantError(t, err, test.want)
+	}
+}
+
+// A barrier's flags and the kind of memory show in no thread's code.
+func TestDigestTellsSimilarTestsApart(t *testing.T) {
+	const text = "OPENCL t\n{ [x] = 0; }\nP0@wg 0, dev 0 (global int* x) { *x = 1; barrier(CLK_GLOBAL_MEM_FENCE); }\nexists (x = 0)"
+	digest := func(from, to string) string {
+		return generate(t, parse(t, strings.Replace(text, from, to, 1)), OpenCL).digest
+	}
+	original := digest("", "")
+	for from, to := range map[string]string{"CLK_GLOBAL": "CLK_LOCAL", "global int": "global_fga int"} {
+		if digest(from, to) == original {
+			t.Errorf("the digest stays the same with %s", to)
+		}
+	}
+	if digest("*x = 1", "*x  =  1") != original {
+		t.Error("the digest changes with the spacing")
 	}
 }
 

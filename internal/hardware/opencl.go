@@ -10,7 +10,20 @@ import (
 )
 
 // openCL is OpenCL C, which the host program has the device's driver compile.
-type openCL struct{ dialect program.Dialect }
+type openCL struct {
+	dialect program.Dialect
+	// bridges says that a release or acquire must order both address spaces, as it does
+	// in PTX. OpenCL's orders only the space that it accesses.
+	bridges bool
+}
+
+func newOpenCL(p *program.Program) openCL {
+	var used program.Space
+	for _, o := range p.Objects {
+		used |= o.Space
+	}
+	return openCL{dialect: p.Dialect, bridges: p.Dialect != program.OpenCL && used == program.Global|program.Local}
+}
 
 func (t openCL) prelude(h *Harness) string {
 	var b strings.Builder
@@ -72,10 +85,7 @@ func (openCL) assemble(h *Harness, device, host string) string {
 	for line := range strings.Lines(device) {
 		fmt.Fprintf(&b, "  %s,\n", strconv.Quote(line))
 	}
-	fineGrain := slices.ContainsFunc(h.program.Objects, func(o *program.Object) bool {
-		return slices.Contains(o.Tags, program.FineGrainAtomics)
-	})
-	fmt.Fprintf(&b, "};\n\n#define LK_FINE_GRAIN %d\n", program.Truth(fineGrain))
+	b.WriteString("};\n\n")
 	return b.String() + runtimeFile("types.h") + h.declarations() + host + runtimeFile("gpu_host.h") + runtimeFile("opencl_host.h")
 }
 
@@ -91,14 +101,25 @@ func (openCL) address(s *site, pointer string) string {
 }
 
 func (t openCL) access(s *site) []string {
-	if s.kind == fence && t.spaces(s.spaces) == 0 {
+	if s.kind == fence {
+		return t.fence(s, s.order)
+	}
+	code := c11Access(s, ", "+scopeName(s.scope))
+	if t.bridges && s.order.Releases() && s.kind != load {
+		code = append(t.fence(s, program.Release), code...)
+	}
+	if t.bridges && s.order.Acquires() && s.kind != store {
+		code = append(code, t.fence(s, program.Acquire)...)
+	}
+	return code
+}
+
+func (t openCL) fence(s *site, order program.Order) []string {
+	spaces := t.spaces(s.spaces)
+	if spaces == 0 {
 		return nil
 	}
-	if s.kind == fence {
-		return []string{fmt.Sprintf("atomic_work_item_fence(%s, %s, %s);",
-			fenceFlags(t.spaces(s.spaces)), orderName(s.order), scopeName(s.scope))}
-	}
-	return c11Access(s, ", "+scopeName(s.scope))
+	return []string{fmt.Sprintf("atomic_work_item_fence(%s, %s, %s);", fenceFlags(spaces), orderName(order), scopeName(s.scope))}
 }
 
 // spaces returns what a fence orders. Only OpenCL's can leave a space out.

@@ -3,6 +3,7 @@ package hardware
 import (
 	"math"
 	"math/rand/v2"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -111,6 +112,36 @@ func TestSharedExpressionsTakeLinearSpace(t *testing.T) {
 	}
 }
 
+const acrossSpaces = `// lakmus: grid 1, block 2
+// lakmus: forall (flag = 1 /\ stale = 0)
+__device__ cuda::atomic<int, cuda::thread_scope_block> flag;
+__device__ int stale;
+__global__ void k() {
+  __shared__ int data;
+  if (threadIdx.x == 0) {
+    data = 1;
+    flag.store(1, cuda::memory_order_release);
+  } else if (flag.load(cuda::memory_order_acquire)) {
+    stale = data != 1;
+  }
+}`
+
+// No device here reorders enough to show the fences missing, so the code is looked at.
+func TestOpenCLOrdersBothSpacesForCUDA(t *testing.T) {
+	const fence = `atomic_work_item_fence\(CLK_GLOBAL_MEM_FENCE \| CLK_LOCAL_MEM_FENCE, memory_order_`
+	code := generate(t, parse(t, acrossSpaces), OpenCL).device
+	for _, pattern := range []string{fence + `release.*\s+atomic_store`, `atomic_load.*\s+` + fence + `acquire`} {
+		if !regexp.MustCompile(pattern).MatchString(code) {
+			t.Errorf("the code does not match %s", pattern)
+		}
+	}
+	oneSpace := strings.Replace(acrossSpaces, "  __shared__ int data;\n", "", 1)
+	oneSpace = strings.Replace(oneSpace, "int stale", "int stale, data", 1)
+	if strings.Contains(generate(t, parse(t, oneSpace), OpenCL).device, "atomic_work_item_fence") {
+		t.Error("a test with global memory alone gets a fence that it does not have")
+	}
+}
+
 // Each of these has one outcome on any machine.
 var deterministic = []struct{ name, text, want string }{
 	{"spin lock", `// lakmus: grid 2, block 1
@@ -155,6 +186,7 @@ P0(int** p, int* b) { atomic_store(p, b); }
 P1(int** p) { int* r0 = atomic_load(p); int r1 = *r0; }
 filter (1:r1 = 4 \/ 1:r1 = 3)
 forall (b = 4)`, "[0 4]"},
+	{"a flag in global memory for shared data", acrossSpaces, "[1 0]"},
 	{"faults", `// lakmus: grid 1, block 2
 __device__ int a[2], index = 2;
 __global__ void k() { if (threadIdx.x == 1) a[index] = 1; }`, "out-of-bounds"},

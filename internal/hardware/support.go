@@ -27,6 +27,9 @@ func checkSupport(p *program.Program, target Target) error {
 	if len(p.Threads) == 0 || len(p.Threads) > MaxThreads {
 		return refuse(target, start(p), "the test has %d threads, and a harness from 1 to %d", len(p.Threads), MaxThreads)
 	}
+	if err := checkHosts(p, target); err != nil {
+		return err
+	}
 	for _, t := range p.Threads {
 		if !t.Place.Shares(p.Threads[0].Place, program.Device) {
 			return refuse(target, t.Span, "%s and %s are on different devices, and a harness uses one",
@@ -51,6 +54,22 @@ func checkSupport(p *program.Program, target Target) error {
 				return refuse(target, o.Span, "%s is in %s memory", o.Name, tag)
 			}
 		}
+	}
+	return nil
+}
+
+// checkHosts refuses a host thread, unless all are and the target is the host.
+func checkHosts(p *program.Program, target Target) error {
+	host := slices.IndexFunc(p.Threads, func(t *program.Thread) bool { return t.Host })
+	if host < 0 {
+		return nil
+	}
+	t := p.Threads[host]
+	if slices.ContainsFunc(p.Threads, func(t *program.Thread) bool { return !t.Host }) {
+		return refuse(target, t.Span, "%s is a host thread beside work-items, and a harness runs all threads on one device", t.Name)
+	}
+	if target != CPU {
+		return refuse(target, t.Span, "%s is a host thread, and would run as a work-item", t.Name).WithHint("add --on cpu")
 	}
 	return nil
 }
