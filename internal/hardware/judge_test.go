@@ -1,6 +1,7 @@
 package hardware
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -139,6 +140,27 @@ func TestDigestTellsSimilarTestsApart(t *testing.T) {
 	}
 	if digest("*x = 1", "*x  =  1") != original {
 		t.Error("the digest changes with the spacing")
+	}
+}
+
+func TestThreadsSitWhereTheTestSays(t *testing.T) {
+	for text, want := range map[string][]seatNumber{
+		`CUDA t
+{ x = 0; }
+P0@warp 1, block 0, gpu 0 (int* x) {}
+P1@block 0, gpu 0 (int* x) {}
+P2@warp 1, block 0, gpu 0 (int* x) {}
+P3@warp 1, block 1, gpu 0 (int* x) {}
+exists (x = 0)`: {{0, 0, 0}, {0, 1, 0}, {0, 0, 1}, {1, 0, 0}},
+		`PTX t
+{ x=0; }
+ P0@cta 0,gpu 0 | P1@cta 1,gpu 0 | P2@cta 0,gpu 0 ;
+ st.weak x, 1   |                |                ;
+exists (x == 0)`: {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}},
+	} {
+		if got := seat(parse(t, text)).of; !slices.Equal(got, want) {
+			t.Errorf("got the seats %v, want %v, for\n%s", got, want, text)
+		}
 	}
 }
 

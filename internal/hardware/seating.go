@@ -18,17 +18,14 @@ type seating struct {
 type seatNumber struct{ group, warp, place int }
 
 func seat(p *program.Program) *seating {
-	// CUDA and PTX litmus tests cannot name a warp. Threads in one would run in
-	// lockstep, so each gets its own.
-	ownWarps := !p.Kernel && p.Dialect != program.OpenCL
 	s := &seating{}
 	var warpCounts []int
-	for _, t := range p.Threads {
+	for t := range p.Threads {
 		number := seatNumber{group: -1, warp: -1}
 		for u, earlier := range s.of {
-			if place := p.Threads[u].Place; place.Shares(t.Place, program.SubGroup) && !ownWarps {
+			if p.Together(t, u, program.SubGroup) {
 				number = seatNumber{earlier.group, earlier.warp, earlier.place + 1}
-			} else if place.Shares(t.Place, program.WorkGroup) {
+			} else if p.Together(t, u, program.WorkGroup) {
 				number.group = earlier.group
 			}
 		}

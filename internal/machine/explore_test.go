@@ -159,6 +159,24 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+func TestOperationsOfOtherModelsAreRefused(t *testing.T) {
+	for file, want := range map[string]string{
+		"upc/ring":                       "a barrier that does not wait (upc_",
+		"upc/counter-locked":             "upc_lock",
+		"hrf/hand-over":                  "a coarse-grained buffer",
+		"hrf/hrf0-fig1-stencil":          "a barrier over all threads",
+		"vulkan/mp-made-available":       "st.",
+		"ptx/texture-fence-in-wrong-cta": "the alias tex",
+	} {
+		for _, m := range All() {
+			_, err := m.Check(t.Context(), example(t, file), outcome.Options{})
+			if !outcome.IsRefusal(err) || !strings.Contains(err.Error(), "gives no meaning to "+want) {
+				t.Errorf("%s on %s: got %v, want a refusal of %q", file, m.name, err, want)
+			}
+		}
+	}
+}
+
 func explain(t *testing.T, m *Machine, p *program.Program) *Run {
 	t.Helper()
 	r, err := m.Explain(context.Background(), p, outcome.Options{Termination: true})

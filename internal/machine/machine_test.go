@@ -138,6 +138,34 @@ func TestRacyProgramsGetStaleValues(t *testing.T) {
 	}
 }
 
+func TestOnlyThreadsOfOneWarpShareAWriteBuffer(t *testing.T) {
+	const inCUDA = `CUDA sb
+{ x = 0; y = 0; }
+P0@warp 0, block 0, gpu 0 (volatile int* x, volatile int* y) { *x = 1; int r0 = *y; }
+P1@warp 0, block 0, gpu 0 (volatile int* x, volatile int* y) { *y = 1; int r0 = *x; }
+exists (0:r0 = 0 /\ 1:r0 = 0)`
+	const inPTX = `PTX sb
+{ x=0; y=0; }
+ P0@cta 0,gpu 0       | P1@cta 0,gpu 0       ;
+ st.relaxed.cta x, 1  | st.relaxed.cta y, 1  ;
+ ld.relaxed.cta r0, y | ld.relaxed.cta r0, x ;
+exists (P0:r0 == 0 /\ P1:r0 == 0)`
+	const inLISA = `LISA sb
+{ x=0; y=0; }
+ P0       | P1       ;
+ w[] x 1  | w[] y 1  ;
+ r[] r0 y | r[] r0 x ;
+scopes: (cta P0 P1)
+exists (0:r0 = 0 /\ 1:r0 = 0)`
+	for text, weak := range map[string]bool{
+		inCUDA: false, strings.ReplaceAll(inCUDA, "warp 0, ", ""): true,
+		inPTX:  true,
+		inLISA: true, strings.Replace(inLISA, "P0 P1)", "(warp P0 P1))", 1): false,
+	} {
+		expect(t, hrfMachine(), parse(t, "sb.litmus", text), weak)
+	}
+}
+
 func TestOnlyThreadFlushLosesDataHandedThroughTwoScopes(t *testing.T) {
 	for _, m := range hrfMachines() {
 		expect(t, m, example(t, "machines/two-scopes"), m.name == "hrf0-machine-thread-flush")

@@ -58,9 +58,16 @@ func unsupportedInstr(instr program.Instr) string {
 			return op.Act().Name + " (" + tag + ")"
 		}
 	}
-	barrier, ok := op.(*program.Barrier)
+	if barrier, ok := op.(*program.Barrier); ok {
+		if what := unsupportedBarrier(barrier); what != "" {
+			return what + " (" + barrier.Name + ")"
+		}
+	}
+	return ""
+}
+
+func unsupportedBarrier(barrier *program.Barrier) string {
 	switch {
-	case !ok:
 	case barrier.Await:
 		return "the second half of a split barrier"
 	case barrier.Arrive:

@@ -245,8 +245,8 @@ func (w *world) final(s *state, threads []*node) (values []int64, ok bool) {
 
 // sharers returns the threads in one thread's instance of a scope.
 func (w *world) sharers(thread int, scope program.Scope) (threads []int) {
-	for i, c := range w.codes {
-		if i == thread || scope > program.WorkItem && c.Place.Shares(w.codes[thread].Place, scope) {
+	for i := range w.codes {
+		if w.program.Together(i, thread, scope) {
 			threads = append(threads, i)
 		}
 	}

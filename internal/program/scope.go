@@ -32,6 +32,15 @@ func (p Place) Instance(s Scope) Place {
 	return p
 }
 
+// Together tells whether two threads are known to lie in one instance of a scope. A
+// PTX test says nothing of warps, so its threads share none, whatever their places.
+func (p *Program) Together(a, b int, s Scope) bool {
+	if s <= WorkItem || s == SubGroup && p.Dialect == PTX {
+		return a == b
+	}
+	return p.Threads[a].Place.Shares(p.Threads[b].Place, s)
+}
+
 // An Order is a memory order.
 type Order uint8
 

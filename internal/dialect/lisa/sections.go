@@ -136,10 +136,12 @@ func (t *tree) readLeaf() {
 }
 
 // place puts a thread where the levels of known names say. A thread that no
-// work-group holds has its own, which it shares only with its sub-group.
+// work-group holds has its own, which it shares only with its sub-group. One that
+// no sub-group holds has its own of those.
 func (t *tree) place(thread *program.Thread, path []node) {
 	groups := t.instances[t.names[program.WorkGroup]]
 	thread.Place[program.WorkGroup] += groups + t.instances[t.names[program.SubGroup]]
+	thread.Place[program.SubGroup] = t.instances[t.names[program.SubGroup]] + thread.Place[program.WorkItem]
 	var where []string
 	for _, n := range slices.Backward(path) {
 		switch scope := ScopeNamed(n.level); scope {
