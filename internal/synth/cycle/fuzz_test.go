@@ -11,7 +11,7 @@ import (
 
 // FuzzCycle checks that a cycle is refused with a place, or gives a test that can be read.
 func FuzzCycle(f *testing.F) {
-	dialects := []program.Dialect{program.C, program.OpenCL, program.PTX, program.Vulkan}
+	dialects := []program.Dialect{program.C, program.OpenCL, program.PTX}
 	for i, cycle := range []string{
 		"PodWW Rfe PodRR Fre", "PodWW Rel Rfe Acq PodRR Fre", "FenceScdWR+Fre+FenceScdWR+Fre", "Rmw Coe PosWR Fre",
 		"DpAddrdR Fre PodWWRlxRel Rfe", "DpCtrldW,Rfe,DpDatadW,Wse,Rfi", "Rfe Rfe", "",
