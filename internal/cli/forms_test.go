@@ -173,17 +173,18 @@ func TestWhatIsNoTest(t *testing.T) {
 		"t.litmus": "C t\nP0 (int* x) { *x = 1; }", "prose.txt": "Dear all,", "@empty": "# nothing\n",
 	}
 	cases := map[string]string{
-		"empty.litmus":          "empty.litmus:1:1: the file is empty",
-		"blank.cu":              "blank.cu:1:1: the file is empty",
-		"-":                     "-:1:1: the file is empty",
-		"-m empty.cat t.litmus": "empty.cat:1:1: the file is empty",
-		"model.cat":             "this is a model, not a test",
-		"a.out":                 "a.out:1:1: this is a binary file, not text",
-		"-m a.out t.litmus":     "a.out:1:1: this is a binary file, not text",
-		"--bell a.out t.litmus": "a.out:1:1: this is a binary file, not text",
-		"prose.txt":             `unknown dialect "Dear"`,
-		"folder":                "folder has no .litmus, .cu or .cl file",
-		"@empty":                "@empty has no .litmus, .cu or .cl file",
+		"empty.litmus":             "empty.litmus:1:1: the file is empty",
+		"blank.cu":                 "blank.cu:1:1: the file is empty",
+		"-":                        "-:1:1: the file is empty",
+		"-m empty.cat t.litmus":    "empty.cat:1:1: the file is empty",
+		"--bell blank.cu t.litmus": "blank.cu:1:1: the file is empty",
+		"model.cat":                "this is a model, not a test",
+		"a.out":                    "a.out:1:1: this is a binary file, not text",
+		"-m a.out t.litmus":        "a.out:1:1: this is a binary file, not text",
+		"--bell a.out t.litmus":    "a.out:1:1: this is a binary file, not text",
+		"prose.txt":                `unknown dialect "Dear"`,
+		"folder":                   "folder has no .litmus, .cu or .cl file",
+		"@empty":                   "@empty has no .litmus, .cu or .cl file",
 	}
 	for i, name := range strings.Fields("AArch64 ARM ASL BPF C++ CPP Java MIPS PPC RISCV RISC-V X86 X86_64 x86-64") {
 		files[fmt.Sprint(i)], cases[fmt.Sprint(i)] = name+" MP\n{ }\n", "the "+name+" dialect is not supported"

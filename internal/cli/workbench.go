@@ -58,6 +58,9 @@ func (w *workbench) open() (err error) {
 		if config.Bell, err = source.Read(w.bell); err != nil {
 			return err
 		}
+		if err := config.Bell.RefuseEmpty(); err != nil {
+			return err
+		}
 	}
 	w.catalog = catalog.New(config)
 	for _, name := range w.names {

@@ -61,6 +61,7 @@ func (w *walker) mergeDependencies(cameByA term.ID, a, b []dependency, guardA, g
 	if slices.Equal(a, b) {
 		return a
 	}
+	w.steps += len(a) + len(b)
 	var merged []dependency
 	add := func(own, other []dependency, came, otherGuard term.ID) {
 		for _, d := range own {

@@ -45,7 +45,7 @@ func findLoops(code []program.Instr) map[int]int {
 // A round is one pass through a loop.
 type round struct {
 	top, end int
-	start    *path
+	start    *path // without its dependencies
 	// Where the round's own begin in the graph's lists.
 	events, sites, choices, arrivals int
 	previous                         int // where the events of the round before it begin
@@ -53,7 +53,8 @@ type round struct {
 
 func (w *walker) newRound(p *path, top, end int) *round {
 	w.steps += len(p.registers) / registersPerStep
-	return &round{top: top, end: end, start: p.clone(), events: len(w.Events), sites: len(w.Sites), choices: len(w.Choices), arrivals: len(w.arrivals)}
+	start := &path{guard: p.guard, registers: slices.Clone(p.registers)}
+	return &round{top: top, end: end, start: start, events: len(w.Events), sites: len(w.Sites), choices: len(w.Choices), arrivals: len(w.arrivals)}
 }
 
 // runRound returns the path that comes back to the top. The others jump ahead.

@@ -39,7 +39,7 @@ func (t *Table) Or(a, b ID) ID {
 		return a
 	}
 	common, onlyA, onlyB := t.fork(a, b, longestFork)
-	x, y := t.All(onlyA...), t.All(onlyB...)
+	x, y := t.relink(onlyA), t.relink(onlyB)
 	if x == True || y == True || t.opposite(x, y) {
 		return common
 	}
@@ -55,6 +55,16 @@ func (t *Table) All(conds ...ID) ID {
 	return all
 }
 
+// relink is All for the end of a guard, whose conditions And has compared already.
+func (t *Table) relink(conds []ID) ID {
+	const compared = 8 // a short end may also equal one of its own conditions
+	chain := t.All(conds[:min(len(conds), compared)]...)
+	for i := compared; i < len(conds) && chain != False; i++ {
+		chain = t.intern(Term{Op: program.OpBoth, Boolean: true, X: chain, Y: conds[i]})
+	}
+	return chain
+}
+
 // Tells returns a short condition that is true on path a and false on path b,
 // given that the two exclude each other.
 func (t *Table) Tells(a, b ID) ID {
@@ -62,7 +72,7 @@ func (t *Table) Tells(a, b ID) ID {
 	if len(onlyA) > 0 && len(onlyB) > 0 && t.opposite(onlyA[0], onlyB[0]) {
 		return onlyA[0]
 	}
-	return t.All(onlyA...)
+	return t.relink(onlyA)
 }
 
 // Conjuncts returns the conditions of a guard, oldest first.
