@@ -90,6 +90,16 @@ func TestSlurmArrayWithAKilledTask(t *testing.T) {
 	sh.expect(`sbatch --array=1-3 --output=auto-%a.json --wrap="lakmus `+clusterJob+` --shard auto"`, 0, "")
 	sh.await(idle)
 	sh.expect("lakmus merge auto-*.json", 0, single)
+
+	const search = "generate -m rc11 --events 3"
+	suite := sh.expect("lakmus "+search, 0, "RxRx+Wx")
+	job = strings.TrimSpace(sh.expect("LAKMUS=./stalling sbatch --parsable --array=0-3 contrib/slurm-array.sh 4 search "+search, 0, ""))
+	sh.await("test -s search/part-2.json")
+	sh.expect("scancel "+job+"_2", 0, "")
+	sh.await(idle)
+	sh.expect(`sbatch --array="$(lakmus merge --missing search/*.json)" contrib/slurm-array.sh 4 search `+search, 0, "")
+	sh.await(idle)
+	sh.expect("lakmus merge search/*.json", 0, suite)
 }
 
 const slurmConfig = `ClusterName=test

@@ -30,6 +30,8 @@ func TestComparisonsAgreeWithBruteForce(t *testing.T) {
 		{"c11", "rc11", space(program.C, 0, program.Plain, program.SeqCst), 2},
 		{"hrf-direct", "hrf-direct-relaxed", space(program.OpenCL, sketch.Fences|sketch.Updates|sketch.Spaces|sketch.Guards, program.Relaxed), 2},
 		{"opencl-scoped", "hrf-opencl", space(program.OpenCL, sketch.Idle|sketch.Updates, program.SeqCst), 2},
+		// Only where an update is two events can it read its own write.
+		{"graph dartagnan\n", "graph herd\ninclude \"cos.cat\"\n", space(program.C, 0), 1},
 		{"upc", "upc-asymmetric", space(program.UPC, sketch.Fences), 3},
 		{"ptx", split, space(program.PTX, sketch.Devices|sketch.Fences, program.Plain, program.Relaxed), 2},
 	} {
@@ -107,6 +109,7 @@ func TestEqualModelsDoNotDiffer(t *testing.T) {
 	}{
 		{"hrf-direct", "hrf-direct", 5},
 		{recursive, closed, 3},
+		{strings.Replace(closed, "hb = (po | [REL | ACQ_REL | SC]; rf; [ACQ | ACQ_REL | SC])+", "rec hb = po | hb; hb | [REL | ACQ_REL | SC]; rf; [ACQ | ACQ_REL | SC]", 1), closed, 4},
 		{"include \"cos.cat\"\nacyclic po | rf | co | fr\n", `include "cos.cat"
 			with S from linearisations(_ \ IW, po | rf)
 			irreflexive S; (co | fr)`, 4},

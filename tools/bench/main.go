@@ -40,6 +40,8 @@ var sections = []section{
 	{"threads", "Two threads against one", false, (*bench).threads},
 	{"kernels", "Vector kernels", false, (*bench).kernels},
 	{"shards", "The balance of shards", false, (*bench).shards},
+	{"searches", "Comparing models and generating tests", false, (*bench).searches},
+	{"search-shards", "The balance of a search's shards", true, (*bench).searchShards},
 	{"hardware", "Weak outcomes on this machine", false, (*bench).hardware},
 	{"plot", "Time against size", true, (*bench).plot},
 	{"largest", "The largest programs that are answered", true, (*bench).largest},

@@ -1,12 +1,12 @@
 package encode
 
 import (
-	"math/bits"
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/cat/plan"
 	"github.com/lakmus-project/lakmus/internal/event"
 	"github.com/lakmus-project/lakmus/internal/synth/logic"
+	"github.com/lakmus-project/lakmus/internal/synth/sketch"
 )
 
 // An instance is a node, with an element of each class that it mentions.
@@ -84,6 +84,9 @@ func (p *Program) accept(model *Model) {
 func (p *Program) judge(model *Model, x *execution) verdict {
 	e := p.evaluate(model, x)
 	e.required = append(e.required, x.valid)
+	if !model.SplitUpdates { // one event cannot read itself
+		e.required = append(e.required, p.some(func(i int) logic.Lit { return x.sources[i][sketch.From(i)] }).Not())
+	}
 	for _, n := range model.Nodes {
 		if n.Op == plan.Chosen { // even an order that no axiom names must exist
 			e.forEach(model.classes[n.ID], logic.True, func(present logic.Lit) { e.require(present, e.isOrder(n.Order, e.value(n))) })
@@ -267,53 +270,4 @@ func (e *evaluation) coherenceBounds() (first, last *matrix) {
 	location := e.base("loc", plan.Relation)
 	return e.intersection(e.product(initial, e.difference(writes, initial)), location),
 		e.intersection(e.product(e.difference(writes, final), final), location)
-}
-
-// A recursion is a "let rec" being solved. Its names grow from nothing, round by round.
-type recursion struct {
-	names *memo
-	round *memo
-	grown []logic.Lit // the pairs that this round may have added
-	cells int         // how many pairs the names can have
-}
-
-func (e *evaluation) solve(n *plan.Node, at instance) *matrix {
-	r := &recursion{names: newMemo(e.model)}
-	if e.recursions == nil {
-		e.recursions = map[int]*recursion{}
-	}
-	e.recursions[e.model.cycle[n.ID]] = r
-	defer delete(e.recursions, e.model.cycle[n.ID])
-	// Each round but the last adds a pair, but most recursions are provably done much sooner.
-	for rounds := 1; ; rounds++ {
-		before, _ := r.names.get(at)
-		r.round, r.grown, r.cells = newMemo(e.model), r.grown[:0], 0
-		value := e.step(r, n, at)
-		if e.ctx.Err() != nil || e.Never(e.ctx, e.Any(r.grown...)) {
-			return before
-		} else if rounds > r.cells {
-			return value
-		}
-	}
-}
-
-func (e *evaluation) step(r *recursion, n *plan.Node, at instance) *matrix {
-	value, known := r.round.get(at)
-	switch {
-	case known:
-		return value
-	case n.Op != plan.Recursive:
-		value = e.apply(n)
-	default:
-		before, _ := r.names.get(at)
-		r.round.put(at, before)
-		value = e.union(before, e.value(n.X))
-		r.names.put(at, value)
-		r.grown = append(r.grown, e.nonempty(e.difference(value, before)))
-		for a := 0; value != nil && a < e.size; a++ {
-			r.cells += bits.OnesCount32(uint32(value.rows[a]))
-		}
-	}
-	r.round.put(at, value)
-	return value
 }

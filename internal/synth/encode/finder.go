@@ -40,7 +40,7 @@ func NewFinder(ctx context.Context, q Question, cube sketch.Cube) *Finder {
 		return f
 	}
 	p.accept(q.Shows)
-	s := p.unknownStrategy(style{}, nil)
+	s := p.unknownStrategy(style{}, q.Shows, nil)
 	x := p.play(s, q.Shows, nil)
 	v := p.judge(q.Shows, x)
 	f.target = &target{x.outcome, x.runs, q.Shows, s.orders, v.faulty}
@@ -115,7 +115,7 @@ func (f *Finder) refute(test *sketch.Test, t *target) (*strategy, error) {
 func (f *Finder) refuteIn(st style, test *sketch.Test, t *target) (*strategy, error) {
 	f.referee.Reset()
 	p := Known(f.ctx, f.referee, f.Space, test)
-	s := p.unknownStrategy(st, t)
+	s := p.unknownStrategy(st, f.question.Denies, t)
 	p.Require(p.refutes(s, f.question.Denies, t))
 	if found, err := p.Solve(f.ctx); !found {
 		return nil, err

@@ -150,11 +150,9 @@ func (p *Program) first(i int) logic.Lit {
 	return p.And(p.same[i][i], p.digits[i][sketch.LocationField].is(uint8(i)))
 }
 
-// canRead is true where one event could take its value from another.
+// canRead is true where one event could take its value from another. An update can
+// from itself, but only as a model that splits it sees it.
 func (p *Program) canRead(read, write int) logic.Lit {
-	if read == write {
-		return logic.False
-	}
 	return p.All(p.reads(read), p.writes(write), p.same[read][write])
 }
 

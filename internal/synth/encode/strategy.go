@@ -34,7 +34,7 @@ type strategy struct {
 }
 
 // unknownStrategy returns a strategy that ranges over those of a style.
-func (p *Program) unknownStrategy(st style, t *target) *strategy {
+func (p *Program) unknownStrategy(st style, model *Model, t *target) *strategy {
 	s := &strategy{style: st, open: true, orders: map[choice]*ranking{}}
 	if st.scheduled {
 		s.schedule = p.schedule(st.inOrder)
@@ -43,7 +43,7 @@ func (p *Program) unknownStrategy(st style, t *target) *strategy {
 	s.picks, s.finals = table(p.n, p.n), make([]logic.Lit, p.n)
 	for i := range p.n {
 		for write := 0; write < p.n && !p.Space.IsTraces() && (!st.aims || t.sources[i][sketch.Any] != logic.False); write++ {
-			s.picks[i][write] = p.optional(p.canRead(i, write))
+			s.picks[i][write] = p.optional(p.And(logic.Const(write != i || model.SplitUpdates), p.canRead(i, write)))
 		}
 		p.AtMostOne(s.picks[i]...)
 		if !st.aims {

@@ -122,7 +122,7 @@ func (p *Program) chooseExpectation(i int) {
 	source := make(digit, sketch.From(p.n))
 	source[sketch.Initial] = p.optional(expected)
 	for write := range p.n {
-		source[sketch.From(write)] = p.optional(p.And(expected, p.canRead(i, write)))
+		source[sketch.From(write)] = p.optional(p.All(expected, logic.Const(write != i), p.canRead(i, write)))
 	}
 	p.AtMostOne(source[sketch.Initial:]...)
 	source[sketch.Any] = p.Any(source[sketch.Initial:]...).Not()
