@@ -199,4 +199,3 @@ func (b *bench) shards() table {
 	}
 	return t
 }
-
