@@ -13,7 +13,7 @@ import (
 func ReadOutcome(p *program.Program, text source.Span) (*program.Program, *program.Expr, error) {
 	asked := *p
 	asked.Filter = nil
-	q := question{Scanner: Scan(text), program: &asked}
+	q := question{Scanner: Scan(text), program: &asked, found: map[owned]int{}}
 	prop := q.readProposition()
 	for (q.Accept(",") || q.Accept(";")) && !q.AtEnd() {
 		prop = program.Binary(program.OpBoth, program.Int, prop, q.readProposition())
