@@ -82,6 +82,21 @@ func (b *bench) measure(c command, limit time.Duration) measurement {
 	return best
 }
 
+// inTurn measures two commands by turns, so that a slow spell of the machine falls on both.
+func (b *bench) inTurn(first, second command) (x, y measurement) {
+	x, y = first.once(b.limit), second.once(b.limit)
+	for run := 1; run < b.runs && x.ok() && y.ok(); run++ {
+		again := func(best *measurement, c command) {
+			if m := c.once(b.limit); m.ok() {
+				best.time = min(best.time, m.time)
+			}
+		}
+		again(&x, first)
+		again(&y, second)
+	}
+	return x, y
+}
+
 func (c command) once(limit time.Duration) measurement {
 	if _, err := exec.LookPath(c.args[0]); err != nil {
 		return measurement{lacking: "not on PATH"}
@@ -98,6 +113,7 @@ func (c command) once(limit time.Duration) measurement {
 	cmd := exec.CommandContext(ctx, c.args[0], c.args[1:]...)
 	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = c.dir, stdout, &stderr, time.Second
 	cmd.Env = append(cmd.Environ(), strings.Fields(c.env)...)
+	forgetPeakMemory()
 	start := time.Now()
 	err = cmd.Run()
 	m := measurement{time: time.Since(start)}

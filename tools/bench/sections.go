@@ -146,8 +146,7 @@ func (b *bench) verdicts() table {
 func (b *bench) threads() table {
 	t := newTable("`lakmus check --count -m rc11`, without symmetry.", "Program", "`-j 1`", "`-j 2`", "Speed-up")
 	for _, p := range countedPrograms() {
-		one := b.measure(b.visitingAll("-j 1 --count -m rc11", p), b.limit)
-		two := b.measure(b.visitingAll("-j 2 --count -m rc11", p), b.limit)
+		one, two := b.inTurn(b.visitingAll("-j 1 --count -m rc11", p), b.visitingAll("-j 2 --count -m rc11", p))
 		b.agree(p.Name+" on two threads", two, one)
 		t.add(p.Name, one, two, ratio(one, two, b.limit))
 	}

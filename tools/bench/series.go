@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"os"
 	"time"
 
 	"github.com/lakmus-project/lakmus/internal/family"
@@ -29,7 +30,7 @@ func (b *bench) series(f family.Family, limit time.Duration, run func(family.Pro
 		}
 		points = append(points, point{n, m})
 		step := nextStep(points, limit)
-		if step < max(n/20, 1) {
+		if step < max(n/10, 1) {
 			return points, true
 		}
 		n += max(min(step, maxSize-n), 1)
@@ -37,7 +38,8 @@ func (b *bench) series(f family.Family, limit time.Duration, run func(family.Pro
 	return points, false
 }
 
-// nextStep lets N grow by a fifth, or by less if at its last rate the time would pass the limit.
+// nextStep lets N grow by a fifth while runs are quick. Then it aims at the limit, as if the
+// time grew exponentially at its last rate, and at most doubles.
 func nextStep(points []point, limit time.Duration) int {
 	last, before := points[len(points)-1], points[max(len(points)-2, 0)]
 	step := max(last.n/5, 1)
@@ -45,13 +47,13 @@ func nextStep(points []point, limit time.Duration) int {
 		return step
 	}
 	rate := math.Log(last.time.Seconds()/before.time.Seconds()) / float64(last.n-before.n)
-	return int(min(float64(step), math.Log(limit.Seconds()/last.time.Seconds())/rate))
+	return int(min(float64(last.n), math.Log(limit.Seconds()/last.time.Seconds())/rate))
 }
 
 func (b *bench) largest() table {
 	models := []string{"rc11", "hrf-indirect-relaxed", "ptx"}
 	t := newTable(fmt.Sprintf("The largest N that `lakmus check --verdict` answers within %s, and its time. N grows until, at "+
-		"the last rate, the next step would take too long. A + marks a series that ended at N = %d or at one of Lakmus's limits, not for lack of time. "+
+		"the last rate, a tenth more would take too long. A + marks a series that ended at N = %d or at one of Lakmus's limits, not for lack of time. "+
 		"A - marks a model that refuses the family.", duration(b.limit), maxSize),
 		"Family", "`"+models[0]+"`", "`"+models[1]+"`", "`"+models[2]+"`")
 	for _, f := range family.All() {
@@ -67,6 +69,7 @@ func (b *bench) largest() table {
 				cell = fmt.Sprintf("%d%s (%s)", last.n, more, last.measurement)
 			}
 			row = append(row, cell)
+			fmt.Fprintf(os.Stderr, "bench: %s under %s: %s\n", f.Name, model, cell)
 		}
 		t.add(row...)
 	}
