@@ -1,11 +1,13 @@
 package main
 
 import (
+	"math"
 	"os"
 	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 )
 
 func TestReadersGiveComparableAnswers(t *testing.T) {
@@ -37,5 +39,28 @@ func TestRewritePageKeepsTheProse(t *testing.T) {
 	const want = "before\n<!-- bench:a -->\nnew\n<!-- /bench:a -->\nafter\n\n## Title\n\n<!-- bench:b -->\nnew\n<!-- /bench:b -->\n"
 	if got, _ := os.ReadFile(path); string(got) != want {
 		t.Errorf("got:\n%s", got)
+	}
+}
+
+func TestClimbEndsNearTheLimit(t *testing.T) {
+	for _, c := range []struct {
+		name    string
+		seconds func(n float64) float64
+		largest int
+	}{
+		{"exponential", func(n float64) float64 { return math.Pow(2, n) / 1e6 }, 25},
+		{"cubic", func(n float64) float64 { return n * n * n / 1e5 }, 181},
+		{"a cliff", func(n float64) float64 { return 0.01 + 100*math.Floor(n/70) }, 69},
+		{"linear", func(n float64) float64 { return n / 1000 }, maxSize},
+	} {
+		points, slow := climb(time.Minute, 0.5, func(n int) measurement {
+			if seconds := c.seconds(float64(n)); seconds <= 60 {
+				return measurement{time: time.Duration(seconds * float64(time.Second))}
+			}
+			return measurement{lacking: "> 60 s"}
+		})
+		if n := points[len(points)-1].n; n > c.largest || n < c.largest*5/6 || slow != (c.largest < maxSize) {
+			t.Errorf("%s: ended at %d (for lack of time: %v), want about %d", c.name, n, slow, c.largest)
+		}
 	}
 }

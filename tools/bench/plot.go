@@ -53,7 +53,7 @@ func (b *bench) plot() table {
 	}
 	svg.WriteString("</svg>\n")
 	b.check(os.WriteFile(filepath.Join(filepath.Dir(b.page), b.plotFile), []byte(svg.String()), 0o644))
-	return table{caption: fmt.Sprintf("![Time against N for each family](%s)\n\nA curve ends where the next size would take more than %s. "+
+	return table{caption: fmt.Sprintf("![Time against N for each family](%s)\n\nA curve ends where the next size would take more than %s, or at one of Lakmus's limits. "+
 		"GenMC and `--count` have two threads. The peers run the families without work-groups, and herd7 only those without loops.",
 		b.plotFile, duration(b.seriesLimit))}
 }
@@ -85,22 +85,22 @@ func (b *bench) drawAxes(svg *strings.Builder, title string) {
 
 func (b *bench) drawCurves(svg *strings.Builder, f family.Family, curves []curve) {
 	smallest := f.Member(2)
-	var counted []point // the last curve of ours, which the peers must agree with
+	ours := map[int]measurement{} // by N, for the later curves to agree with
 	for _, c := range curves {
 		// herd7 unrolls a spin loop, and so answers another question.
 		if smallest.Scoped() && !c.scoped || c.label == "herd7" && strings.Contains(smallest.Litmus(), "while") {
 			continue
 		}
-		points, _ := b.series(f, b.seriesLimit, c.run)
+		points, _ := b.series(f, b.seriesLimit, 0.2, c.run)
 		var path strings.Builder
-		for i, p := range points {
+		for _, p := range points {
 			fmt.Fprintf(&path, "%.1f,%.1f ", plotX(p.n), b.plotY(p.time))
-			if i < len(counted) {
-				b.agree(fmt.Sprintf("%s-%d beside %s", f.Name, p.n, c.label), counted[i].measurement, p.measurement)
+			if m, ok := ours[p.n]; ok {
+				b.agree(fmt.Sprintf("%s-%d beside %s", f.Name, p.n, c.label), m, p.measurement)
 			}
-		}
-		if c.scoped {
-			counted = points
+			if c.scoped {
+				ours[p.n] = p.measurement
+			}
 		}
 		fmt.Fprintf(svg, `<polyline points="%s" %s/>`+"\n", strings.TrimSpace(path.String()), c.stroke())
 	}

@@ -110,6 +110,12 @@ func (b *bench) scAxioms() table {
 			if last[2+i].ok() {
 				last[2+i] = b.measure(herd7(model, b.litmus(p)), b.seriesLimit)
 			}
+			if model == "c11" {
+				// herd7 counts an execution once for each order S that fits it.
+				for _, a := range last[2+i].answers {
+					delete(a, "executions")
+				}
+			}
 			b.agree(p.Name+" under "+model, last[i], last[2+i])
 		}
 		t.add(n, last[0], last[1], last[2], last[3])
@@ -178,7 +184,7 @@ func (b *bench) shards() table {
 	t := newTable(fmt.Sprintf("`lakmus check %s` in one run, and in %d parts that each run once. "+
 		"The speed-up is what %[2]d machines would give.", flags, parts),
 		"Program", "One run", "Mean part", "Longest part", "Longest / mean", "Speed-up")
-	for _, p := range []family.Program{family.Make("lastzero", 15), family.Make("lastzero", 19), family.Make("sb", 20)} {
+	for _, p := range []family.Program{family.Make("lastzero", 15), family.Make("lastzero", 18), family.Make("sb", 20)} {
 		whole := b.measure(b.lakmus(flags, b.litmus(p)), b.limit)
 		var mean, longest measurement
 		var files strings.Builder

@@ -20,34 +20,47 @@ type point struct {
 
 // series measures ever larger members of a family, and returns those that were
 // answered, and whether it was for lack of time that no more were.
-func (b *bench) series(f family.Family, limit time.Duration, run func(family.Program) command) (points []point, slow bool) {
+// N grows by at most the fraction growth at a step.
+func (b *bench) series(f family.Family, limit time.Duration, growth float64, run func(family.Program) command) (points []point, slow bool) {
 	defer func(runs int) { b.runs = runs }(b.runs)
 	b.runs = 1
-	for n := 2; n <= maxSize; {
-		m := b.measure(run(f.Member(n)), limit)
-		if !m.ok() {
-			return points, m.timedOut()
-		}
-		points = append(points, point{n, m})
-		step := nextStep(points, limit)
-		if step < max(n/10, 1) {
-			return points, true
-		}
-		n += max(min(step, maxSize-n), 1)
-	}
-	return points, false
+	return climb(limit, growth, func(n int) measurement { return b.measure(run(f.Member(n)), limit) })
 }
 
-// nextStep lets N grow by a fifth while runs are quick. Then it aims at the limit, as if the
-// time grew exponentially at its last rate, and at most doubles.
-func nextStep(points []point, limit time.Duration) int {
-	last, before := points[len(points)-1], points[max(len(points)-2, 0)]
-	step := max(last.n/5, 1)
-	if last.time < limit/100 || last.time <= before.time {
-		return step
+func climb(limit time.Duration, growth float64, measure func(n int) measurement) (points []point, slow bool) {
+	tooSlow := math.MaxInt
+	for n := 2; ; {
+		m := measure(n)
+		switch {
+		case m.ok():
+			points = append(points, point{n, m})
+		case m.timedOut() && len(points) > 0:
+			tooSlow = n
+		default:
+			return points, m.timedOut()
+		}
+		reached := points[len(points)-1].n
+		if reached == maxSize {
+			return points, false
+		}
+		step := min(max(int(growth*float64(reached)), 1), stepToLimit(points, limit), (tooSlow-reached)/2)
+		if step < max(reached/10, 1) {
+			return points, true
+		}
+		n = min(reached+step, maxSize)
 	}
-	rate := math.Log(last.time.Seconds()/before.time.Seconds()) / float64(last.n-before.n)
-	return int(min(float64(last.n), math.Log(limit.Seconds()/last.time.Seconds())/rate))
+}
+
+// stepToLimit is how far N may grow if the time grows at its last rate, as a power of N.
+// Quick runs are mostly noise, and set no bound.
+func stepToLimit(points []point, limit time.Duration) int {
+	last, before := points[len(points)-1], points[max(len(points)-2, 0)]
+	if last.time < limit/10 || last.time <= before.time {
+		return maxSize
+	}
+	power := math.Log(last.time.Seconds()/before.time.Seconds()) / math.Log(float64(last.n)/float64(before.n))
+	reach := float64(last.n) * math.Pow(limit.Seconds()/last.time.Seconds(), 1/power)
+	return int(min(reach-float64(last.n), maxSize))
 }
 
 func (b *bench) largest() table {
@@ -59,7 +72,7 @@ func (b *bench) largest() table {
 	for _, f := range family.All() {
 		row := []any{f.Name}
 		for _, model := range models {
-			points, slow := b.series(f, b.limit, func(p family.Program) command { return b.lakmus("--verdict -m "+model, b.litmus(p)) })
+			points, slow := b.series(f, b.limit, 0.5, func(p family.Program) command { return b.lakmus("--verdict -m "+model, b.litmus(p)) })
 			cell := absent
 			if len(points) > 0 {
 				last, more := points[len(points)-1], "+"
