@@ -83,6 +83,7 @@ type Result struct {
 }
 
 // Conclude sorts the lists, and derives Holds from Reached and AssertFails.
+// It may write over the states, so r must not share them.
 func (r *Result) Conclude(p *program.Program) {
 	slices.Sort(r.Flags)
 	r.Flags = slices.Compact(r.Flags)

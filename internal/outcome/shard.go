@@ -2,6 +2,7 @@ package outcome
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/program"
 )
@@ -39,7 +40,9 @@ func (r *Result) add(part *Result) {
 	r.Terminates = prefer(No, r.Terminates, part.Terminates)
 	r.Flags = append(r.Flags, part.Flags...)
 	r.Undefined = r.Undefined || part.Undefined
-	r.States = append(r.States, part.States...)
+	for _, state := range part.States {
+		r.States = append(r.States, slices.Clone(state))
+	}
 	r.Incomplete = cmp.Or(r.Incomplete, part.Incomplete)
 	if r.Executions+part.Executions < r.Executions {
 		r.Incomplete = cmp.Or(r.Incomplete, Uncountable)
