@@ -35,6 +35,7 @@ reduce(const int* __restrict__ in, int* partial, int* out, int n) {
         int total = 0;
         for (unsigned b = 0; b < gridDim.x; ++b) total += partial[b];
         *out = total;
+        retired = 0;
     }
 }
 
