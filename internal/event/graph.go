@@ -134,6 +134,17 @@ func (g *Graph) Prop(e *program.Expr) term.ID {
 // Loaded returns the value that a read returns.
 func (g *Graph) Loaded(read int) term.ID { return g.Sites[g.Events[read].Site].Value }
 
+// HeldTerms returns the terms that the graph's events, sites, stops and results have.
+func (g *Graph) HeldTerms() []term.ID {
+	held := make([]term.ID, 0, 2*len(g.Events))
+	g.eachTerm(func(id *term.ID) {
+		if *id > term.True {
+			held = append(held, *id)
+		}
+	})
+	return held
+}
+
 // eachTerm visits every term that the graph holds.
 func (g *Graph) eachTerm(visit func(*term.ID)) {
 	for i := range g.Sites {

@@ -41,11 +41,9 @@ func (s *Space) wideRow(m Matrix, a int) Set { return Set(m[a*s.step():][:s.step
 
 func (s *Space) productWide(dst Matrix, from, to Set) {
 	clear(dst)
-	for i, word := range to {
-		if word != 0 {
-			for a := range from.All() {
-				dst[a*len(to)+i] = word
-			}
+	for a := range from.All() {
+		for i, word := range to { // rows are too short for copy to pay
+			dst[a*len(to)+i] = word
 		}
 	}
 }

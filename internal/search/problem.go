@@ -91,14 +91,34 @@ func newProblem(ctx context.Context, q Query, what What) *problem {
 		p.swaps = symmetry.Find(g, q.Plan, q.Goals, p.Assume, append(slices.Clip(p.state), p.positive))
 		p.findRenamings()
 	}
-	if p.network.Len() != g.Terms.Len() {
-		p.network = g.Terms.Network()
+	if asked := p.askedTerms(); p.network.Len() != g.Terms.Len() || !p.network.Follows(asked) {
+		p.connect(asked)
 	}
 	return p
 }
 
+// connect makes the network of the graph's terms, the assumed ones, and some more.
+func (p *problem) connect(more []term.ID) {
+	if p.Techniques.NoSlicing {
+		p.network = p.Graph.Terms.Network()
+	} else {
+		p.network = p.Graph.Terms.NetworkFor(slices.Concat(p.Graph.HeldTerms(), p.Assume, more))
+	}
+}
+
+// askedTerms returns the terms that the search looks at besides the graph's.
+func (p *problem) askedTerms() []term.ID {
+	asked := append(slices.Clip(p.state), p.positive)
+	for _, input := range p.circuit.Guarded {
+		for _, pair := range input.Pairs {
+			asked = append(asked, pair.Guard)
+		}
+	}
+	return asked
+}
+
 func (p *problem) certainEvents() (relation.Set, bool) {
-	p.network = p.Graph.Terms.Network()
+	p.connect(nil)
 	store := p.network.NewStore()
 	if !p.assume(store) {
 		return nil, false

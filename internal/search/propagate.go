@@ -9,8 +9,9 @@ import (
 // propagate lets values flow along rf and into guards, and makes every choice
 // that has one option left. It reports false on a contradiction.
 func (w *worker) propagate() bool {
+	var fates fates
 	for {
-		if !w.store.Propagate() || !w.followGuards() || !w.followSources() {
+		if !w.store.Propagate() || !w.followGuards(&fates) || !w.followSources() {
 			return false
 		}
 		if w.store.Pending() {
@@ -22,6 +23,7 @@ func (w *worker) propagate() bool {
 		if w.store.Pending() {
 			continue
 		}
+		w.publishExecuted(&fates)
 		w.publishGuarded()
 		ordered, ok := w.requireOrders()
 		if !ok {
@@ -37,9 +39,12 @@ func (w *worker) propagate() bool {
 	}
 }
 
+// fates says what has happened to events that the circuit has not heard of. One
+// event's fate often decides the next one's, so it is told when all are known.
+type fates struct{ born, died bool }
+
 // followGuards notes the events that have turned out to be executed, or not.
-func (w *worker) followGuards() bool {
-	var born, died bool
+func (w *worker) followGuards(f *fates) bool {
 	for e := range w.uncertain.All() {
 		guard, known := w.store.Value(w.guard[e])
 		if !known {
@@ -47,24 +52,15 @@ func (w *worker) followGuards() bool {
 		}
 		w.uncertain.Remove(e)
 		if guard == 0 {
-			died = true
+			f.died = true
 			w.finals.Remove(e)
 			continue
 		}
-		born = true
+		f.born = true
 		w.executed.Add(e)
 		if w.reads.Has(e) {
 			w.open.Add(e)
 		}
-	}
-	if born && w.usesExecuted {
-		w.space.Product(w.values.Edit(w.circuit.Executed.Lower), w.executed, w.executed)
-	}
-	if died {
-		relation.Union(w.row, w.executed, w.uncertain)
-		possible, sources := w.values.Edit(w.circuit.Executed.Upper), w.values.Edit(w.circuit.Sources.Upper)
-		w.space.Product(possible, w.row, w.row)
-		relation.Intersect(sources, sources, possible)
 	}
 	for _, variable := range w.switched {
 		if w.store.Is(variable.Guard, 0) && !w.store.Set(variable.Value, 0) {
@@ -72,6 +68,19 @@ func (w *worker) followGuards() bool {
 		}
 	}
 	return true
+}
+
+func (w *worker) publishExecuted(f *fates) {
+	if f.born && w.usesExecuted {
+		w.space.Product(w.values.Edit(w.circuit.Executed.Lower), w.executed, w.executed)
+	}
+	if f.died {
+		relation.Union(w.row, w.executed, w.uncertain)
+		possible, sources := w.values.Edit(w.circuit.Executed.Upper), w.values.Edit(w.circuit.Sources.Upper)
+		w.space.Product(possible, w.row, w.row)
+		relation.Intersect(sources, sources, possible)
+	}
+	*f = fates{}
 }
 
 // followSources passes values between writes and the reads that wait for them.
@@ -90,8 +99,10 @@ func (w *worker) followSources() bool {
 // narrowSources drops the writes whose value is not the one that a read must return.
 func (w *worker) narrowSources() bool {
 	relation.Intersect(w.other, w.open, w.reads)
+	relation.Union(w.alive, w.executed, w.uncertain)
 	for read := range w.other.All() {
 		w.space.Row(w.row, w.values.Get(w.circuit.Sources.Upper), read)
+		relation.Intersect(w.row, w.row, w.alive)
 		if w.store.Known(w.loaded[read]) {
 			for write := range w.row.All() {
 				if w.differ(w.loaded[read], w.stored[write]) {

@@ -20,6 +20,7 @@ import (
 // Techniques switch off what makes the search fast. No answer depends on them.
 type Techniques struct {
 	NoFolding   bool // evaluate in the search what the program alone decides
+	NoSlicing   bool // compute also the values that nothing looks at
 	NoPruning   bool // check the axioms on complete executions only
 	NoInference bool // try each choice, rather than rule out those that must fail
 	NoIncrement bool // compute each closure anew

@@ -35,11 +35,11 @@ type worker struct {
 
 	latestOrder int // the order of the latest decision about one
 
-	row, other relation.Set
-	scratch    relation.Matrix
-	threads    relation.Set
-	counts     []int
-	orbit      [][2]int
+	row, other, alive relation.Set
+	scratch           relation.Matrix
+	threads           relation.Set
+	counts            []int
+	orbit             [][2]int
 }
 
 // progress is the part of a worker's state that is no set.
@@ -68,7 +68,7 @@ func newWorker(c *crew) *worker {
 	w := &worker{
 		problem: p, crew: c, store: p.network.NewStore(), values: p.circuit.NewState(),
 		source: make([]int, len(p.guard)), scratch: p.space.New(), row: p.space.NewSet(), other: p.space.NewSet(),
-		threads: make(relation.Set, len(p.Graph.Program.Threads)/64+1),
+		alive: p.space.NewSet(), threads: make(relation.Set, len(p.Graph.Program.Threads)/64+1),
 	}
 	width := len(w.row)
 	swapWords := (len(p.swaps) + 63) / 64

@@ -2,41 +2,6 @@ package term
 
 import "github.com/lakmus-project/lakmus/internal/program"
 
-// A Network is a table's terms with the users of each. Stores share it.
-type Network struct {
-	terms []Term
-	users []ID    // of all terms, one after the other
-	first []int32 // where each term's users start
-}
-
-// Network indexes the terms that t has now.
-func (t *Table) Network() *Network {
-	n := &Network{terms: t.terms[:len(t.terms):len(t.terms)], first: make([]int32, len(t.terms)+2)}
-	eachUse := func(visit func(user, used ID)) {
-		for user := range n.terms {
-			operands, count := n.terms[user].Operands()
-			for _, used := range operands[:count] {
-				if !t.IsConstant(used) {
-					visit(ID(user), used)
-				}
-			}
-		}
-	}
-	eachUse(func(_, used ID) { n.first[used+2]++ })
-	for i := 2; i < len(n.first); i++ {
-		n.first[i] += n.first[i-1]
-	}
-	n.users = make([]ID, n.first[len(n.first)-1])
-	eachUse(func(user, used ID) {
-		n.users[n.first[used+1]] = user
-		n.first[used+1]++
-	})
-	return n
-}
-
-// Len returns the number of terms.
-func (n *Network) Len() int { return len(n.terms) }
-
 // A Store holds the values known for terms. A value may be computed from a term's
 // operands, or be assumed before them and checked when they arrive.
 type Store struct {
@@ -67,10 +32,13 @@ func (n *Network) NewStore() *Store {
 // Value returns a term's value, if it is known.
 func (s *Store) Value(id ID) (int64, bool) { return s.cells[id].value, s.cells[id].known }
 
-// CopyValues copies out the values of all terms, which must be known.
+// CopyValues copies out the values of all terms. All variables must be known.
 func (s *Store) CopyValues(dst []int64) {
 	for id, c := range s.cells {
-		dst[id] = c.value
+		if dst[id] = c.value; !s.followed[id] {
+			t := &s.terms[id]
+			dst[id] = t.apply(dst[t.X], dst[t.Y], dst[t.Z])
+		}
 	}
 }
 

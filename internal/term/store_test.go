@@ -2,6 +2,7 @@ package term
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/lakmus-project/lakmus/internal/program"
@@ -66,6 +67,36 @@ func TestPropagationIsSoundAndEndsComplete(t *testing.T) {
 			}
 			store.Undo(0)
 		}
+	}
+}
+
+func TestANetworkForSomeTermsLeavesTheOthersToTheEnd(t *testing.T) {
+	skipped := 0
+	for seed := range uint64(300) {
+		random := rand.New(rand.NewPCG(seed, 1))
+		table, variables := randomTerms(random)
+		wanted, want := ID(random.IntN(table.Len())), randomValues(random, table)
+		store := table.NetworkFor([]ID{wanted}).NewStore()
+		for _, variable := range variables {
+			store.Set(variable, want[variable])
+		}
+		if !store.Propagate() || !store.Is(wanted, want[wanted]) {
+			t.Fatalf("seed %d: term %d is not known to be %d", seed, wanted, want[wanted])
+		}
+		for id := range ID(table.Len()) {
+			if store.Follows([]ID{id}) != store.Known(id) {
+				t.Fatalf("seed %d: whether term %d is followed does not tell whether it is known", seed, id)
+			} else if !store.Known(id) {
+				skipped++
+			}
+		}
+		got := make([]int64, table.Len())
+		if store.CopyValues(got); !slices.Equal(got, want) {
+			t.Fatalf("seed %d: got %v, want %v", seed, got, want)
+		}
+	}
+	if skipped == 0 {
+		t.Error("every term was computed")
 	}
 }
 
