@@ -60,8 +60,12 @@ func Renamings(g *event.Graph, model *plan.Plan) [][]int {
 
 func (f *finder) mappings() (all []*mapping) {
 	f.threads = make([]span, len(f.Program.Threads))
+	f.users = make([][]int, len(f.Locations))
 	for e := range f.Events {
 		if t := f.Events[e].Thread; t != event.None {
+			if l := f.Events[e].Location; l != event.None {
+				f.users[l] = append(f.users[l], t)
+			}
 			if f.threads[t].end == 0 {
 				f.threads[t].start = e
 			}
@@ -100,8 +104,9 @@ type finder struct {
 	goals          []*plan.Axiom
 	assumed, fixed []term.ID
 	threads        []span
-	blind          bool // to terms
-	adjacent       bool // of a class, only neighbours are swapped
+	users          [][]int // by location, the thread of each access
+	blind          bool    // to terms
+	adjacent       bool    // of a class, only neighbours are swapped
 
 	bases []*plan.Node
 	forms *forms
@@ -151,10 +156,26 @@ type mapping struct {
 
 // pair exchanges two groups.
 func (f *finder) pair(a, b []int) *mapping {
-	if !slices.EqualFunc(a, b, f.alike) {
+	if !slices.EqualFunc(a, b, f.alike) || f.movesOthersLocation(a, b) {
 		return nil
 	}
 	return f.match(slices.Concat(a, b), slices.Concat(b, a))
+}
+
+// movesOthersLocation tells whether exchanging two groups would move a location that a third
+// uses. It rejects most pairs of a pipeline or a ring without a look at all events.
+func (f *finder) movesOthersLocation(a, b []int) bool {
+	third := func(thread int) bool { return !slices.Contains(a, thread) && !slices.Contains(b, thread) }
+	for i := range a {
+		first, second := f.threads[a[i]], f.threads[b[i]]
+		for k := range first.end - first.start {
+			from, to := f.Events[first.start+k].Location, f.Events[second.start+k].Location
+			if from != to && slices.ContainsFunc(f.users[from], third) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // rotation suits threads that each work with their neighbour, as in a stencil.

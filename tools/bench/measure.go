@@ -82,19 +82,21 @@ func (b *bench) measure(c command, limit time.Duration) measurement {
 	return best
 }
 
-// inTurn measures two commands by turns, so that a slow spell of the machine falls on both.
-func (b *bench) inTurn(first, second command) (x, y measurement) {
-	x, y = first.once(b.limit), second.once(b.limit)
-	for run := 1; run < b.runs && x.ok() && y.ok(); run++ {
-		again := func(best *measurement, c command) {
-			if m := c.once(b.limit); m.ok() {
-				best.time = min(best.time, m.time)
+// inTurn measures commands by turns, so that a slow spell of the machine falls on all.
+func (b *bench) inTurn(commands ...command) []measurement {
+	best := make([]measurement, len(commands))
+	for run := range b.runs {
+		for i, c := range commands {
+			if run == 0 {
+				best[i] = c.once(b.limit)
+			} else if best[i].ok() {
+				if m := c.once(b.limit); m.ok() {
+					best[i].time = min(best[i].time, m.time)
+				}
 			}
 		}
-		again(&x, first)
-		again(&y, second)
 	}
-	return x, y
+	return best
 }
 
 func (c command) once(limit time.Duration) measurement {

@@ -152,7 +152,8 @@ func (b *bench) verdicts() table {
 func (b *bench) threads() table {
 	t := newTable("`lakmus check --count -m rc11`, without symmetry.", "Program", "`-j 1`", "`-j 2`", "Speed-up")
 	for _, p := range countedPrograms() {
-		one, two := b.inTurn(b.visitingAll("-j 1 --count -m rc11", p), b.visitingAll("-j 2 --count -m rc11", p))
+		m := b.inTurn(b.visitingAll("-j 1 --count -m rc11", p), b.visitingAll("-j 2 --count -m rc11", p))
+		one, two := m[0], m[1]
 		b.agree(p.Name+" on two threads", two, one)
 		t.add(p.Name, one, two, ratio(one, two, b.limit))
 	}
@@ -162,16 +163,21 @@ func (b *bench) threads() table {
 func (b *bench) kernels() table {
 	t := newTable("`lakmus check -j 1 --count -m rc11` without symmetry, and with `LAKMUS_KERNELS` set to each kind that the processor has.",
 		"Program", "`portable`", "`avx2`", "Gain", "`avx512`", "Gain")
+	kinds := []string{"portable"}
+	if cpu.X86.HasAVX2 {
+		if kinds = append(kinds, "avx2"); cpu.X86.HasAVX512 {
+			kinds = append(kinds, "avx512")
+		}
+	}
 	for _, p := range append(countedPrograms(), family.Make("chain", 100)) {
-		with := func(kind string, present bool) measurement {
-			if !present {
-				return measurement{lacking: absent}
-			}
+		var commands []command
+		for _, kind := range kinds {
 			c := b.visitingAll("-j 1 --count -m rc11", p)
 			c.env += " LAKMUS_KERNELS=" + kind
-			return b.measure(c, b.limit)
+			commands = append(commands, c)
 		}
-		portable, avx2, avx512 := with("portable", true), with("avx2", cpu.X86.HasAVX2), with("avx512", cpu.X86.HasAVX512)
+		m := append(b.inTurn(commands...), measurement{lacking: absent}, measurement{lacking: absent})
+		portable, avx2, avx512 := m[0], m[1], m[2]
 		b.agree(p.Name+" with AVX2", portable, avx2)
 		b.agree(p.Name+" with AVX-512", portable, avx512)
 		t.add(p.Name, portable, avx2, ratio(portable, avx2, b.limit), avx512, ratio(portable, avx512, b.limit))
