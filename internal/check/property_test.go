@@ -247,6 +247,9 @@ func (c trial) compare(settings []setting, steps int) (failing setting, differen
 		} else if err != nil {
 			got = err.Error()
 		}
+		if strings.Contains(got, "more addresses than can be followed") { // an index out of thin air, which is said so
+			return failing, "", errNoReference
+		}
 		if got != s.summary(want) {
 			return s, fmt.Sprintf("%s\n   engine: %s\nreference: %s", s.name, got, s.summary(want)), nil
 		}

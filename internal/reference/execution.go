@@ -159,6 +159,9 @@ func (x *Execution) base(name string) value {
 			return x.Events[e].Thread != NoThread && x.Program.Threads[x.Events[e].Thread].Host
 		})
 	}
+	if dialect := x.Program.Dialect; name == program.FineGrainAtomics && (dialect == program.C || dialect == program.UPC) {
+		return x.base("M")
+	}
 	if isSetName(name) {
 		return setOf(len(x.Events), func(e int) bool { return x.Events[e].in(name) || x.Events[e].tagged(name) })
 	}
