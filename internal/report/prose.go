@@ -43,7 +43,7 @@ func (r *Record) sentences(job Job) []string {
 		say("%s", pick(result.Terminates, "Every thread ends under a fair scheduler.",
 			"A thread can wait for ever, even under a fair scheduler.", "It is not known whether every thread ends."))
 	}
-	if job.Count {
+	if job.Count && (r.Complete() || result.Executions > 0) {
 		say("It has %s%s.", r.atLeast(), Count(result.Executions, "consistent execution"))
 	}
 	if !job.Verdict && r.Complete() && len(result.States) == 0 {
