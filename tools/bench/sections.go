@@ -7,9 +7,8 @@ import (
 	"runtime"
 	"strings"
 
-	"golang.org/x/sys/cpu"
-
 	"github.com/lakmus-project/lakmus/internal/family"
+	"github.com/lakmus-project/lakmus/internal/relation"
 )
 
 func (b *bench) machine() table {
@@ -163,17 +162,11 @@ func (b *bench) threads() table {
 func (b *bench) kernels() table {
 	t := newTable("`lakmus check -j 1 --count -m rc11` without symmetry, and with `LAKMUS_KERNELS` set to each kind that the processor has.",
 		"Program", "`portable`", "`avx2`", "Gain", "`avx512`", "Gain")
-	kinds := []string{"portable"}
-	if cpu.X86.HasAVX2 {
-		if kinds = append(kinds, "avx2"); cpu.X86.HasAVX512 {
-			kinds = append(kinds, "avx512")
-		}
-	}
 	for _, p := range append(countedPrograms(), family.Make("chain", 100)) {
 		var commands []command
-		for _, kind := range kinds {
+		for _, kind := range relation.Supported() {
 			c := b.visitingAll("-j 1 --count -m rc11", p)
-			c.env += " LAKMUS_KERNELS=" + kind
+			c.env += " LAKMUS_KERNELS=" + kind.String()
 			commands = append(commands, c)
 		}
 		m := append(b.inTurn(commands...), measurement{lacking: absent}, measurement{lacking: absent})
