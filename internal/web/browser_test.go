@@ -1,7 +1,10 @@
 package web
 
 import (
+	"compress/zlib"
 	"context"
+	"encoding/base64"
+	"encoding/json"
 	"flag"
 	"fmt"
 	"os"
@@ -21,6 +24,9 @@ import (
 var screenshots = flag.String("screenshots", "", "save pictures of the page in this `folder`")
 
 // A browser is a tab of headless Chromium. Any error on its console fails the test.
+//
+// It finds and awaits elements by script. chromedp's Poll and selectors go by a copy of the
+// page's state, which on a busy machine may still be of the document before a navigation.
 type browser struct {
 	t   *testing.T
 	ctx context.Context
@@ -61,29 +67,52 @@ func (b *browser) do(steps ...chromedp.Action[chromedp.Void]) {
 	ctx, cancel := context.WithTimeout(b.ctx, time.Minute)
 	defer cancel()
 	if err := chromedp.Do(ctx, steps...); err != nil {
-		b.t.Fatalf("%v, with the page at:\n%s", err, b.evaluate("document.body.innerText"))
+		b.fail(err.Error())
 	}
+}
+
+func (b *browser) fail(reason string) {
+	b.t.Helper()
+	b.t.Fatalf("%s, with the page at:\n%s", reason, b.evaluate("document.body.innerText"))
 }
 
 func (b *browser) evaluate(script string) string {
 	return must(chromedp.Run(b.ctx, chromedp.Evaluate[string]("String("+script+")")))
 }
 
-func (b *browser) await(condition string) {
+// await evaluates a script until its value is accepted, far longer than that should take.
+func (b *browser) await(what, script string, accept func(value string) bool) {
 	b.t.Helper()
-	b.do(chromedp.Poll[chromedp.Void](condition, chromedp.WithPollingInterval(20*time.Millisecond)))
+	for deadline := time.Now().Add(time.Minute); !accept(b.evaluate(script)); time.Sleep(20 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			b.fail("it never happens that " + what)
+		}
+	}
 }
 
 // see waits until some element of a selector shows a text, and the page has all its answers.
 func (b *browser) see(selector, text string) {
 	b.t.Helper()
-	b.await(fmt.Sprintf(`[...document.querySelectorAll(%q)].some((e) => e.checkVisibility() && e.textContent.includes(%q)) &&
-		!document.querySelector("[aria-busy=true], .waiting:not([hidden])")`, selector, text))
+	script := fmt.Sprintf(`[...document.querySelectorAll(%q)].some((e) => e.checkVisibility() && e.textContent.includes(%q)) &&
+		!document.querySelector("[aria-busy=true], .waiting:not([hidden])")`, selector, text)
+	b.await(selector+" shows "+text, script, func(value string) bool { return value == "true" })
 }
 
+// click waits until the pointer would hit the first element of a selector, and clicks its middle.
 func (b *browser) click(selector string) {
 	b.t.Helper()
-	b.do(chromedp.Click(chromedp.CSS(selector)))
+	script := fmt.Sprintf(`((e) => {
+		if (!e) return;
+		e.scrollIntoView({ block: "nearest", inline: "nearest", behavior: "instant" });
+		const r = e.getBoundingClientRect(), x = r.x + r.width / 2, y = r.y + r.height / 2;
+		return e.contains(document.elementFromPoint(x, y)) && x + " " + y;
+	})(document.querySelector(%q))`, selector)
+	var x, y float64
+	b.await(selector+" can be clicked", script, func(value string) bool {
+		_, err := fmt.Sscan(value, &x, &y)
+		return err == nil
+	})
+	b.do(chromedp.MouseClickXY(x, y))
 }
 
 func (b *browser) press(keys string, modifiers ...chromedp.Modifier) {
@@ -109,13 +138,26 @@ func (b *browser) tabTo(selector string) {
 	b.t.Fatalf("Tab leads to %v, and not to %s", visited, selector)
 }
 
-// reopen loads the page's link in a fresh document.
-func (b *browser) reopen() {
+// awaitLink waits until the page's link, which is written in the background, has the right question.
+func (b *browser) awaitLink(isRight func(question) bool) {
 	b.t.Helper()
-	link := b.evaluate("location.href")
-	if !strings.Contains(link, "#v1:") {
-		b.t.Fatalf("the link is %s", link)
-	}
+	b.await("the link has the question", "location.hash", func(fragment string) bool {
+		packed, isLink := strings.CutPrefix(fragment, "#v1:")
+		if !isLink {
+			return false
+		}
+		var q question
+		inflated := must(zlib.NewReader(base64.NewDecoder(base64.RawURLEncoding, strings.NewReader(packed))))
+		if err := json.NewDecoder(inflated).Decode(&q); err != nil {
+			b.t.Fatal(err)
+		}
+		return isRight(q)
+	})
+}
+
+// open loads a link in a fresh document, even if only its fragment is new.
+func (b *browser) open(link string) {
+	b.t.Helper()
 	b.do(chromedp.Navigate("about:blank"), chromedp.Navigate(link))
 }
 

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/chromedp/cdproto/emulation"
@@ -24,7 +25,8 @@ func TestPage(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			b := &browser{t, tab.ctx}
-			b.do(chromedp.EmulateViewport(c.width, c.height), chromedp.Navigate("about:blank"), chromedp.Navigate(s.url("/")))
+			b.do(chromedp.EmulateViewport(c.width, c.height))
+			b.open(s.url("/"))
 			b.see("#verdict", "scoped-race has a data race")
 			c.drive(b)
 		})
@@ -58,6 +60,7 @@ func fromExampleToLink(b *browser) {
 	b.labelsAreApart()
 	b.screenshot("kernel")
 
+	b.awaitLink(func(q question) bool { return q.Name == "last-block-reduction-broken.cu" })
 	b.do(chromedp.Evaluate[chromedp.Void]("history.back()"))
 	b.see("#verdict", "scoped-race has a data race under opencl-scoped")
 
@@ -82,10 +85,12 @@ func fromExampleToLink(b *browser) {
 	b.screenshot("fixed")
 	b.click("#undo")
 	b.see("#verdict", "has a data race")
+	b.awaitLink(func(q question) bool { return !strings.Contains(q.Test, "memory_scope_device") })
 	b.click("#fix")
 	b.see("#verdict", "has no data race")
 
-	b.reopen()
+	b.awaitLink(func(q question) bool { return strings.Contains(q.Test, "memory_scope_device") })
+	b.open(b.evaluate("location.href"))
 	b.see("#test-panel", "*data = 7;")
 	b.see("#test-panel", "memory_scope_device")
 	b.see("#verdict", "scoped-race has no data race")
@@ -111,7 +116,8 @@ func ownModelAndStates(b *browser) {
 	b.see("#cat-panel .cm-lintRange-error", "rff")
 	b.press(kb.Backspace)
 	b.see("#verdict", "The outcome is allowed")
-	b.reopen()
+	b.awaitLink(func(q question) bool { return q.Cat == "acyclic po | rf" })
+	b.open(b.evaluate("location.href"))
 	b.see("#models tr.chosen", "my-model")
 	b.click("#cat-tab")
 	b.see("#cat-panel", "acyclic po | rf")
@@ -165,6 +171,7 @@ func textStaysText(b *browser) {
 	b.see("figure", "/*<img>*/")
 	expect(b.t, "images", b.evaluate(`document.querySelector("main img:not(.cm-widgetBuffer)")`), "null")
 
+	b.awaitLink(func(q question) bool { return strings.Contains(q.Test, "*x = 2; }") })
 	b.do(chromedp.Evaluate[chromedp.Void]("location.hash = location.hash.slice(0, 40)"))
 	b.see("#verdict", "This link is damaged")
 }
