@@ -67,27 +67,18 @@ func (b *browser) do(steps ...chromedp.Action[chromedp.Void]) {
 	ctx, cancel := context.WithTimeout(b.ctx, time.Minute)
 	defer cancel()
 	if err := chromedp.Do(ctx, steps...); err != nil {
-		b.fail(err.Error())
+		b.t.Fatal(err)
 	}
 }
 
-func (b *browser) fail(reason string) {
-	b.t.Helper()
-	b.t.Fatalf("%s, with the page at:\n%s", reason, b.evaluate("document.body.innerText"))
+func (b *browser) logPageIfFailed() {
+	if b.t.Failed() {
+		b.t.Logf("the page is at:\n%s", b.evaluate("document.body.innerText"))
+	}
 }
 
 func (b *browser) evaluate(script string) string {
 	return must(chromedp.Run(b.ctx, chromedp.Evaluate[string]("String("+script+")")))
-}
-
-// await evaluates a script until its value is accepted, far longer than that should take.
-func (b *browser) await(what, script string, accept func(value string) bool) {
-	b.t.Helper()
-	for deadline := time.Now().Add(time.Minute); !accept(b.evaluate(script)); time.Sleep(20 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			b.fail("it never happens that " + what)
-		}
-	}
 }
 
 // see waits until some element of a selector shows a text, and the page has all its answers.
@@ -95,7 +86,7 @@ func (b *browser) see(selector, text string) {
 	b.t.Helper()
 	script := fmt.Sprintf(`[...document.querySelectorAll(%q)].some((e) => e.checkVisibility() && e.textContent.includes(%q)) &&
 		!document.querySelector("[aria-busy=true], .waiting:not([hidden])")`, selector, text)
-	b.await(selector+" shows "+text, script, func(value string) bool { return value == "true" })
+	eventually(b.t, selector+" shows "+text, func() bool { return b.evaluate(script) == "true" })
 }
 
 // click waits until the pointer would hit the first element of a selector, and clicks its middle.
@@ -108,8 +99,8 @@ func (b *browser) click(selector string) {
 		return e.contains(document.elementFromPoint(x, y)) && x + " " + y;
 	})(document.querySelector(%q))`, selector)
 	var x, y float64
-	b.await(selector+" can be clicked", script, func(value string) bool {
-		_, err := fmt.Sscan(value, &x, &y)
+	eventually(b.t, selector+" can be clicked", func() bool {
+		_, err := fmt.Sscan(b.evaluate(script), &x, &y)
 		return err == nil
 	})
 	b.do(chromedp.MouseClickXY(x, y))
@@ -141,8 +132,8 @@ func (b *browser) tabTo(selector string) {
 // awaitLink waits until the page's link, which is written in the background, has the right question.
 func (b *browser) awaitLink(isRight func(question) bool) {
 	b.t.Helper()
-	b.await("the link has the question", "location.hash", func(fragment string) bool {
-		packed, isLink := strings.CutPrefix(fragment, "#v1:")
+	eventually(b.t, "the link has the question", func() bool {
+		packed, isLink := strings.CutPrefix(b.evaluate("location.hash"), "#v1:")
 		if !isLink {
 			return false
 		}

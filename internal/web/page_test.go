@@ -25,6 +25,7 @@ func TestPage(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			b := &browser{t, tab.ctx}
+			defer b.logPageIfFailed()
 			b.do(chromedp.EmulateViewport(c.width, c.height))
 			b.open(s.url("/"))
 			b.see("#verdict", "scoped-race has a data race")
