@@ -10,10 +10,10 @@ import (
 	"time"
 
 	"github.com/lakmus-project/lakmus/examples"
-	"github.com/lakmus-project/lakmus/internal/catalog"
-	"github.com/lakmus-project/lakmus/internal/dialect"
-	"github.com/lakmus-project/lakmus/internal/outcome"
-	"github.com/lakmus-project/lakmus/internal/program"
+	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/ir/outcome"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
+	"github.com/lakmus-project/lakmus/internal/model/catalog"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
 
@@ -67,7 +67,7 @@ func FuzzCheck(f *testing.F) {
 		var p *program.Program
 		file, err := source.New("fuzz"+extensions[int(kind)%len(extensions)], text)
 		if err == nil {
-			p, err = dialect.Parse(file, dialect.Options{NoFiles: true, Grid: 1, Block: 2})
+			p, err = frontend.Parse(file, frontend.Options{NoFiles: true, Grid: 1, Block: 2})
 		}
 		if err != nil {
 			located(t, err)
@@ -91,7 +91,7 @@ func FuzzModel(f *testing.F) {
 		"include \"cos.cat\"\nlet sw = [Rel]; rf; [Acq]\nlet rec hb = po | sw | hb; hb\nirreflexive hb; (fr | co)?\nflag ~empty (W * R) & loc \\ hb as race")
 	f.Add("enum scopes = 'gpu || 'cta let narrower(s) = match s with 'gpu -> 'cta end",
 		"with S from linearisations(W, po)\nforall c in classes(loc) do acyclic [c]; (S | rf) end\nempty tag2scope('cta) & ext")
-	p, err := dialect.Parse(&source.File{Name: "t.litmus", Text: lisaTest}, dialect.Options{})
+	p, err := frontend.Parse(&source.File{Name: "t.litmus", Text: lisaTest}, frontend.Options{})
 	if err != nil {
 		f.Fatal(err)
 	}

@@ -12,10 +12,10 @@ import (
 	"runtime"
 	"strconv"
 
-	"github.com/lakmus-project/lakmus/internal/catalog"
-	"github.com/lakmus-project/lakmus/internal/dialect"
-	"github.com/lakmus-project/lakmus/internal/outcome"
-	"github.com/lakmus-project/lakmus/internal/program"
+	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/ir/outcome"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
+	"github.com/lakmus-project/lakmus/internal/model/catalog"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
 
@@ -76,7 +76,7 @@ func check(ctx context.Context, name string, text []byte, opts Options) (*Result
 	if err != nil {
 		return nil, err
 	}
-	p, err := dialect.Parse(file, dialect.Options{Grid: opts.Grid, Block: opts.Block, Kernel: opts.Kernel, Args: opts.Args, Defines: opts.Defines})
+	p, err := frontend.Parse(file, frontend.Options{Grid: opts.Grid, Block: opts.Block, Kernel: opts.Kernel, Args: opts.Args, Defines: opts.Defines})
 	if err != nil {
 		return nil, err
 	}

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/lakmus-project/lakmus"
-	"github.com/lakmus-project/lakmus/internal/family"
+	"github.com/lakmus-project/lakmus/internal/testkit/family"
 )
 
 func TestEveryModelLoads(t *testing.T) {

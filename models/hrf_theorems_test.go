@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/lakmus-project/lakmus"
-	"github.com/lakmus-project/lakmus/internal/randtest"
+	"github.com/lakmus-project/lakmus/internal/testkit/randtest"
 )
 
 var hrfSeeds = flag.Uint64("hrf-seeds", 80, "how many random programs each HRF theorem is tried on")

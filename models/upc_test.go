@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/lakmus-project/lakmus"
-	"github.com/lakmus-project/lakmus/internal/cat"
-	"github.com/lakmus-project/lakmus/internal/catalog"
+	"github.com/lakmus-project/lakmus/internal/model/cat"
+	"github.com/lakmus-project/lakmus/internal/model/catalog"
 )
 
 var upcNames = []string{"upc", "upc-serial", "upc-asymmetric"}

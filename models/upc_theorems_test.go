@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/lakmus-project/lakmus"
-	"github.com/lakmus-project/lakmus/internal/randtest"
+	"github.com/lakmus-project/lakmus/internal/testkit/randtest"
 )
 
 var upcSeeds = flag.Uint64("upc-seeds", 150, "how many random cases each property test of UPC tries")

@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"github.com/lakmus-project/lakmus/internal/cli"
+	"github.com/lakmus-project/lakmus/internal/app/cli"
 )
 
 func main() { os.Exit(cli.Main()) }

@@ -10,14 +10,14 @@ import (
 	"os"
 	"slices"
 
-	"github.com/lakmus-project/lakmus/internal/cat"
-	"github.com/lakmus-project/lakmus/internal/cat/plan"
-	"github.com/lakmus-project/lakmus/internal/event"
-	"github.com/lakmus-project/lakmus/internal/outcome"
-	"github.com/lakmus-project/lakmus/internal/program"
-	"github.com/lakmus-project/lakmus/internal/search"
-	"github.com/lakmus-project/lakmus/internal/solver"
-	"github.com/lakmus-project/lakmus/internal/term"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/event"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/search"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/solver"
+	"github.com/lakmus-project/lakmus/internal/ir/outcome"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
+	"github.com/lakmus-project/lakmus/internal/logic/term"
+	"github.com/lakmus-project/lakmus/internal/model/cat"
+	"github.com/lakmus-project/lakmus/internal/model/cat/plan"
 )
 
 // A Model says what programs can do. If ctx ends a check, the result is what was

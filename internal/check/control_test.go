@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lakmus-project/lakmus/internal/catalog"
-	"github.com/lakmus-project/lakmus/internal/dialect"
-	"github.com/lakmus-project/lakmus/internal/outcome"
+	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/ir/outcome"
+	"github.com/lakmus-project/lakmus/internal/model/catalog"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
 
@@ -37,7 +37,7 @@ func (c controlCase) summary(t *testing.T) string {
 	for i, body := range c.threads {
 		text += fmt.Sprintf("P%d%s (atomic_int* x, atomic_int* y, int* d) { %s }\n", i, place, shorthand.Replace(body))
 	}
-	p, err := dialect.Parse(&source.File{Name: "t.litmus", Text: text + "locations [" + c.observe + "]\n"}, dialect.Options{})
+	p, err := frontend.Parse(&source.File{Name: "t.litmus", Text: text + "locations [" + c.observe + "]\n"}, frontend.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

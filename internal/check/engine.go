@@ -10,9 +10,9 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/lakmus-project/lakmus/internal/outcome"
-	"github.com/lakmus-project/lakmus/internal/search"
-	"github.com/lakmus-project/lakmus/internal/solver"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/search"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/solver"
+	"github.com/lakmus-project/lakmus/internal/ir/outcome"
 )
 
 // The search starts alone, and most questions never see the solver. If the search

@@ -11,18 +11,18 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/lakmus-project/lakmus/internal/cat"
-	"github.com/lakmus-project/lakmus/internal/cat/plan"
-	"github.com/lakmus-project/lakmus/internal/dialect"
-	"github.com/lakmus-project/lakmus/internal/event"
-	"github.com/lakmus-project/lakmus/internal/outcome"
-	"github.com/lakmus-project/lakmus/internal/program"
-	"github.com/lakmus-project/lakmus/internal/randtest"
-	"github.com/lakmus-project/lakmus/internal/relation"
-	"github.com/lakmus-project/lakmus/internal/search"
-	"github.com/lakmus-project/lakmus/internal/solver"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/event"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/search"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/solver"
+	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/ir/outcome"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
+	"github.com/lakmus-project/lakmus/internal/logic/relation"
+	"github.com/lakmus-project/lakmus/internal/logic/term"
+	"github.com/lakmus-project/lakmus/internal/model/cat"
+	"github.com/lakmus-project/lakmus/internal/model/cat/plan"
 	"github.com/lakmus-project/lakmus/internal/source"
-	"github.com/lakmus-project/lakmus/internal/term"
+	"github.com/lakmus-project/lakmus/internal/testkit/randtest"
 	"github.com/lakmus-project/lakmus/models"
 )
 
@@ -55,7 +55,7 @@ func mayDecline(err error) bool {
 
 func (c trial) load(t *testing.T) (*cat.Model, *program.Program) {
 	t.Helper()
-	p, err := dialect.Parse(&source.File{Name: "random.litmus", Text: c.test}, dialect.Options{})
+	p, err := frontend.Parse(&source.File{Name: "random.litmus", Text: c.test}, frontend.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -3,11 +3,11 @@ package check
 import (
 	"slices"
 
-	"github.com/lakmus-project/lakmus/internal/cat/plan"
-	"github.com/lakmus-project/lakmus/internal/circuit"
-	"github.com/lakmus-project/lakmus/internal/event"
-	"github.com/lakmus-project/lakmus/internal/relation"
-	"github.com/lakmus-project/lakmus/internal/search"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/bounds"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/event"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/search"
+	"github.com/lakmus-project/lakmus/internal/logic/relation"
+	"github.com/lakmus-project/lakmus/internal/model/cat/plan"
 )
 
 // Memory is fair: a thread that keeps reading a location sees each write to it in the
@@ -20,7 +20,7 @@ type fairness func(later *plan.Node) *plan.Node
 // Where each class of events has an order of its own, that judges the class's reads.
 func missedWrites(later *plan.Node) *plan.Node {
 	missed := otherValue(then(base(event.Wasted), inverse(base(event.ReadsFrom)), later))
-	for _, class := range circuit.FreeClasses(later) {
+	for _, class := range bounds.FreeClasses(later) {
 		missed = then(only(class), missed)
 	}
 	return missed
@@ -74,7 +74,7 @@ func (s *Subject) require(q *search.Query, fair fairness) {
 		later = union(later, ownOrder())
 	}
 	goal := fair(amongWrites(later))
-	for _, class := range slices.Backward(circuit.FreeClasses(goal)) {
+	for _, class := range slices.Backward(bounds.FreeClasses(goal)) {
 		goal = apply(plan.UnionOver, goal, class)
 	}
 	q.Goals = []*plan.Axiom{{Name: "fairness", Of: goal}}

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/lakmus-project/lakmus/internal/randtest"
+	"github.com/lakmus-project/lakmus/internal/testkit/randtest"
 )
 
 func TestHostCommandsAgreeWithReference(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/lakmus-project/lakmus/internal/program"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
 )
 
 // This file decides termination under sequential consistency in the plainest way: it

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lakmus-project/lakmus/internal/catalog"
-	"github.com/lakmus-project/lakmus/internal/dialect"
-	"github.com/lakmus-project/lakmus/internal/outcome"
+	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/ir/outcome"
+	"github.com/lakmus-project/lakmus/internal/model/catalog"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
 
@@ -19,7 +19,7 @@ func faultsOf(t *testing.T, models *catalog.Catalog, path string) string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	p, err := dialect.Parse(file, dialect.Options{})
+	p, err := frontend.Parse(file, frontend.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lakmus-project/lakmus/internal/outcome"
-	"github.com/lakmus-project/lakmus/internal/randtest"
-	"github.com/lakmus-project/lakmus/internal/search"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/search"
+	"github.com/lakmus-project/lakmus/internal/ir/outcome"
+	"github.com/lakmus-project/lakmus/internal/testkit/randtest"
 	"github.com/lakmus-project/lakmus/models"
 )
 

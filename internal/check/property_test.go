@@ -13,18 +13,18 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lakmus-project/lakmus/internal/cat"
-	"github.com/lakmus-project/lakmus/internal/cat/syntax"
-	"github.com/lakmus-project/lakmus/internal/dialect"
-	"github.com/lakmus-project/lakmus/internal/event"
-	"github.com/lakmus-project/lakmus/internal/outcome"
-	"github.com/lakmus-project/lakmus/internal/program"
-	"github.com/lakmus-project/lakmus/internal/randtest"
-	"github.com/lakmus-project/lakmus/internal/reference"
-	"github.com/lakmus-project/lakmus/internal/relation"
-	"github.com/lakmus-project/lakmus/internal/search"
-	"github.com/lakmus-project/lakmus/internal/solver"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/event"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/search"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/solver"
+	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/ir/outcome"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
+	"github.com/lakmus-project/lakmus/internal/logic/relation"
+	"github.com/lakmus-project/lakmus/internal/model/cat"
+	"github.com/lakmus-project/lakmus/internal/model/cat/syntax"
 	"github.com/lakmus-project/lakmus/internal/source"
+	"github.com/lakmus-project/lakmus/internal/testkit/randtest"
+	"github.com/lakmus-project/lakmus/internal/testkit/reference"
 	"github.com/lakmus-project/lakmus/models"
 )
 
@@ -220,7 +220,7 @@ func (c trial) expected(p *program.Program, model *source.File, steps int) (*out
 
 // compare returns the first setting in which the engine's answer is not the reference's.
 func (c trial) compare(settings []setting, steps int) (failing setting, difference string, err error) {
-	p, err := dialect.Parse(&source.File{Name: "random.litmus", Text: c.test}, dialect.Options{})
+	p, err := frontend.Parse(&source.File{Name: "random.litmus", Text: c.test}, frontend.Options{})
 	if err != nil {
 		return failing, "", err
 	}

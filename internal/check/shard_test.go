@@ -3,14 +3,14 @@ package check
 import (
 	"testing"
 
-	"github.com/lakmus-project/lakmus/internal/cat"
-	"github.com/lakmus-project/lakmus/internal/dialect"
-	"github.com/lakmus-project/lakmus/internal/event"
-	"github.com/lakmus-project/lakmus/internal/family"
-	"github.com/lakmus-project/lakmus/internal/outcome"
-	"github.com/lakmus-project/lakmus/internal/randtest"
-	"github.com/lakmus-project/lakmus/internal/search"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/event"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/search"
+	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/ir/outcome"
+	"github.com/lakmus-project/lakmus/internal/model/cat"
 	"github.com/lakmus-project/lakmus/internal/source"
+	"github.com/lakmus-project/lakmus/internal/testkit/family"
+	"github.com/lakmus-project/lakmus/internal/testkit/randtest"
 	"github.com/lakmus-project/lakmus/models"
 )
 
@@ -25,7 +25,7 @@ func TestSplitAndSymmetricSearchesAgreeWithPlainOne(t *testing.T) {
 		tests = append(tests, randtest.Litmus(seed, randtest.Shape{Accesses: 6, Crowd: true, OpenCL: seed%2 == 0}))
 	}
 	for i, text := range tests {
-		p, err := dialect.Parse(&source.File{Name: "large.litmus", Text: text}, dialect.Options{})
+		p, err := frontend.Parse(&source.File{Name: "large.litmus", Text: text}, frontend.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -5,14 +5,14 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/lakmus-project/lakmus/internal/cat/plan"
-	"github.com/lakmus-project/lakmus/internal/circuit"
-	"github.com/lakmus-project/lakmus/internal/event"
-	"github.com/lakmus-project/lakmus/internal/outcome"
-	"github.com/lakmus-project/lakmus/internal/program"
-	"github.com/lakmus-project/lakmus/internal/search"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/bounds"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/event"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/search"
+	"github.com/lakmus-project/lakmus/internal/ir/outcome"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
+	"github.com/lakmus-project/lakmus/internal/logic/term"
+	"github.com/lakmus-project/lakmus/internal/model/cat/plan"
 	"github.com/lakmus-project/lakmus/internal/source"
-	"github.com/lakmus-project/lakmus/internal/term"
 )
 
 // A Subject is a program unfolded for a model. Its methods each look for one
@@ -22,7 +22,7 @@ type Subject struct {
 	Graph *event.Graph
 
 	checker   *Checker
-	circuits  *circuit.Cache
+	circuits  *bounds.Cache
 	opts      outcome.Options
 	unfolding event.Options
 	ends      outcome.Answer // what surelyEnds has found
@@ -41,7 +41,7 @@ func (c *Checker) Unfold(p *program.Program, opts outcome.Options, rounds int) (
 	if err != nil {
 		return nil, err
 	}
-	s := &Subject{Plan: model, Graph: g, checker: c, circuits: circuit.NewCache(model, g), opts: opts, unfolding: unfolding}
+	s := &Subject{Plan: model, Graph: g, checker: c, circuits: bounds.NewCache(model, g), opts: opts, unfolding: unfolding}
 	if model.Interpret == nil && !s.hasFixedClasses() {
 		interpreter := *c
 		interpreter.Model = c.Model.Interpreted()
@@ -58,7 +58,7 @@ func (s *Subject) variant(p *program.Program, unfolding event.Options) (*Subject
 	} else if err != nil {
 		return nil, err
 	}
-	return &Subject{Plan: s.Plan, Graph: g, checker: s.checker, circuits: circuit.NewCache(s.Plan, g), opts: s.opts, unfolding: unfolding}, nil
+	return &Subject{Plan: s.Plan, Graph: g, checker: s.checker, circuits: bounds.NewCache(s.Plan, g), opts: s.opts, unfolding: unfolding}, nil
 }
 
 // hasFixedClasses tells whether the plan takes classes of equivalences only. The

@@ -5,11 +5,11 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/lakmus-project/lakmus/internal/cat/plan"
-	"github.com/lakmus-project/lakmus/internal/event"
-	"github.com/lakmus-project/lakmus/internal/outcome"
-	"github.com/lakmus-project/lakmus/internal/search"
-	"github.com/lakmus-project/lakmus/internal/term"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/event"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/search"
+	"github.com/lakmus-project/lakmus/internal/ir/outcome"
+	"github.com/lakmus-project/lakmus/internal/logic/term"
+	"github.com/lakmus-project/lakmus/internal/model/cat/plan"
 )
 
 // Stuck finds an execution that a fair scheduler need never get out of. Each thread

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lakmus-project/lakmus/internal/catalog"
 	"github.com/lakmus-project/lakmus/internal/check"
-	"github.com/lakmus-project/lakmus/internal/dialect"
-	"github.com/lakmus-project/lakmus/internal/outcome"
+	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/ir/outcome"
+	"github.com/lakmus-project/lakmus/internal/model/catalog"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
 
@@ -121,7 +121,7 @@ func TestTerminationAgainstInterleavings(t *testing.T) {
 		for i := range 2 + dice.IntN(8)/7 {
 			text += fmt.Sprintf("P%d@wg 0, dev 0 (atomic_int* x, atomic_int* y) { %s }\n", i, shorthand.Replace(waitingThread(dice, barriers)))
 		}
-		p, err := dialect.Parse(&source.File{Name: "t.litmus", Text: text}, dialect.Options{})
+		p, err := frontend.Parse(&source.File{Name: "t.litmus", Text: text}, frontend.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}

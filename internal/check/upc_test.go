@@ -5,12 +5,12 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/lakmus-project/lakmus/internal/cat"
-	"github.com/lakmus-project/lakmus/internal/dialect"
-	"github.com/lakmus-project/lakmus/internal/event"
-	"github.com/lakmus-project/lakmus/internal/outcome"
-	"github.com/lakmus-project/lakmus/internal/randtest"
+	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/event"
+	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/ir/outcome"
+	"github.com/lakmus-project/lakmus/internal/model/cat"
 	"github.com/lakmus-project/lakmus/internal/source"
+	"github.com/lakmus-project/lakmus/internal/testkit/randtest"
 	"github.com/lakmus-project/lakmus/models"
 )
 
@@ -40,7 +40,7 @@ func TestOrdersOfThreadsTakeFewDecisions(t *testing.T) {
 		P0, P1, P2, P3 (upc_lock_t* l, shared int* c) { upc_lock(l); *c += 1; upc_unlock(l); }
 		forall (c = 4)`,
 	} {
-		p, err := dialect.Parse(&source.File{Name: "t.litmus", Text: text}, dialect.Options{})
+		p, err := frontend.Parse(&source.File{Name: "t.litmus", Text: text}, frontend.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}

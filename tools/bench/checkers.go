@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lakmus-project/lakmus/internal/family"
+	"github.com/lakmus-project/lakmus/internal/testkit/family"
 )
 
 // An answer has the facts that a checker gave for one test, under the names of Lakmus's JSON.

@@ -19,7 +19,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lakmus-project/lakmus/internal/family"
+	"github.com/lakmus-project/lakmus/internal/testkit/family"
 )
 
 // A section is one table.

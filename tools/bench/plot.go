@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lakmus-project/lakmus/internal/family"
+	"github.com/lakmus-project/lakmus/internal/testkit/family"
 )
 
 // A curve is a checker in the plot. Its dashes tell it apart without colour.

@@ -7,8 +7,8 @@ import (
 	"runtime"
 	"strings"
 
-	"github.com/lakmus-project/lakmus/internal/family"
-	"github.com/lakmus-project/lakmus/internal/relation"
+	"github.com/lakmus-project/lakmus/internal/logic/relation"
+	"github.com/lakmus-project/lakmus/internal/testkit/family"
 )
 
 func (b *bench) machine() table {

@@ -6,7 +6,7 @@ import (
 	"os"
 	"time"
 
-	"github.com/lakmus-project/lakmus/internal/family"
+	"github.com/lakmus-project/lakmus/internal/testkit/family"
 )
 
 // maxSize is where a series stops even if there is time left.

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/cobra/doc"
 
-	"github.com/lakmus-project/lakmus/internal/cli"
+	"github.com/lakmus-project/lakmus/internal/app/cli"
 )
 
 // A file is one member of a package.

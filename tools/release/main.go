@@ -119,7 +119,7 @@ func (r *release) compile(system, processor string) (file, error) {
 	}
 	defer func() { _ = os.Remove(path) }()
 	build := exec.Command("go", "build", "-trimpath", "-buildvcs=false", "-o", path,
-		"-ldflags=-s -w -X github.com/lakmus-project/lakmus/internal/cli.version=v"+r.version, "./cmd/lakmus")
+		"-ldflags=-s -w -X github.com/lakmus-project/lakmus/internal/app/cli.version=v"+r.version, "./cmd/lakmus")
 	build.Dir, build.Stderr = r.root, os.Stderr
 	build.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+processor)
 	if err := build.Run(); err != nil {

@@ -17,7 +17,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lakmus-project/lakmus/internal/testenv"
+	"github.com/lakmus-project/lakmus/internal/testkit/testenv"
 )
 
 const maxBinarySize = 20e6

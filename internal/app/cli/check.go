@@ -1,0 +1,266 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lakmus-project/lakmus/internal/app/shard"
+	"github.com/lakmus-project/lakmus/internal/ir/outcome"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
+	"github.com/lakmus-project/lakmus/internal/output/report"
+	"github.com/lakmus-project/lakmus/internal/output/sarif"
+	"github.com/lakmus-project/lakmus/internal/source"
+)
+
+// checkSettings say what a check prints. A shard's file carries them to merge.
+type checkSettings struct {
+	report.Job
+	Format report.Format
+	Assert bool
+}
+
+type checkRun struct {
+	checkSettings
+	workbench workbench
+	search    searchFlags
+	part      shard.Part
+	split     bool
+	stats     bool
+}
+
+func checkCommand(a *app) *cobra.Command {
+	c := &checkRun{checkSettings: checkSettings{Format: report.Text}}
+	cmd := &cobra.Command{
+		Use:   "check FILE|DIR...",
+		Short: "Find the outcomes and data races of tests under memory models",
+		Long: `Check finds the final states that a test can reach under a memory model, whether
+its condition holds, and whether it has a data race.
+
+It takes litmus tests and kernels (.cu, .cl), folders of them, herd7's @lists,
+and - for standard input. Without -m, each test gets its dialect's usual model.`,
+		Example: `  lakmus check examples/scoped-race.litmus
+  lakmus check -m sc -m rc11 examples/store-buffering.litmus
+  lakmus check --json --count -m all examples/store-buffering.litmus`,
+		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), a, args) },
+	}
+	takesTests(cmd)
+	flags := cmd.Flags()
+	c.workbench.registerModels(cmd, "check under this `MODEL`: a built-in name, a .cat file, or all; repeatable")
+	registerFormat(cmd, &c.Format, report.Text, report.JSON, report.Herd, report.SARIF)
+	flags.BoolVar(&c.Verdict, "verdict", false, "decide the condition and the flags only, and list no states")
+	flags.BoolVar(&c.Count, "count", false, "count the consistent executions")
+	flags.BoolVar(&c.Termination, "termination", false, "decide whether every thread ends under a fair scheduler")
+	flags.BoolVar(&c.Assert, "assert", false, "exit with 1 if a condition is false, or a test races or hangs")
+	c.search.register(cmd)
+	flags.BoolVar(&c.stats, "stats", false, "say on standard error where the time of each check went")
+	c.workbench.registerLaunch(cmd)
+	registerShard(cmd, &c.part)
+	flags.BoolVar(&c.split, "split", false, "with --shard, do a part of every test instead of some of the tests")
+	return cmd
+}
+
+func (c *checkRun) run(ctx context.Context, a *app, args []string) error {
+	c.Count = c.Count || c.Format == report.Herd
+	c.Verdict = c.Verdict || c.Format == report.SARIF
+	if err := c.validate(); err != nil {
+		return err
+	}
+	if c.split && c.part.Count == 0 {
+		return usageError("--split needs --shard")
+	}
+	if err := c.workbench.open(); err != nil {
+		return err
+	}
+	inputs, err := expand(ctx, args)
+	if err != nil {
+		return err
+	}
+	c.Several = len(c.workbench.chosen) > 1
+	if !slices.Contains(c.workbench.names, allModels) {
+		for _, model := range c.workbench.chosen {
+			c.Models = append(c.Models, model.name)
+		}
+	}
+	if c.part.Count > 0 {
+		return c.runPart(ctx, a, inputs)
+	}
+
+	tasks := make([]checkTask, len(inputs))
+	for i, in := range inputs {
+		c.Files = append(c.Files, in.name)
+		tasks[i].input = in
+	}
+	out := c.newOutput(a)
+	c.checkAll(ctx, a, tasks, func(done *checked) { out.print(done.records) })
+	out.close()
+	return nil
+}
+
+func (s *checkSettings) validate() error {
+	if s.Format == report.Herd && (s.Verdict || !s.Count) {
+		return usageError("herd7's log lists states and counts executions, so it needs a run with --count and without --verdict")
+	}
+	return nil
+}
+
+// A checkTask is a file, or with --shard perhaps a piece of its search.
+type checkTask struct {
+	input
+	item  int // its place among the job's files
+	piece outcome.Shard
+}
+
+// checked is all that came of a task.
+type checked struct {
+	checkTask
+	records  []*report.Record
+	errs     []error
+	warnings []*source.Error
+	reading  time.Duration
+	stats    []string
+}
+
+// checkAll prints diagnostics and passes on results, in order. It tells whether it ran to the end.
+func (c *checkRun) checkAll(ctx context.Context, a *app, tasks []checkTask, emit func(*checked)) bool {
+	options := c.search.options()
+	options.Verdict, options.Count, options.Termination = c.Verdict, c.Count, c.Termination
+	return eachFile(ctx, a, len(tasks), options.Workers, func(i int, progress *progress) *checked {
+		options := options
+		options.Shard, options.Steps = tasks[i].piece, progress.steps
+		return c.checkFile(ctx, tasks[i], options)
+	}, func(done *checked) {
+		a.warn(done.warnings)
+		for _, err := range done.errs {
+			a.fail(err)
+		}
+		emit(done)
+		for _, text := range done.stats {
+			a.flush()
+			fmt.Fprint(a.stderr, text)
+		}
+	})
+}
+
+func (c *checkRun) checkFile(ctx context.Context, task checkTask, options outcome.Options) *checked {
+	done := &checked{checkTask: task}
+	var p *program.Program
+	var choices []choice
+	start := time.Now()
+	if err := guard(task.name, func() (err error) {
+		if p, err = c.workbench.parse(task.input); err == nil {
+			choices, err = c.workbench.choicesFor(p)
+		}
+		return err
+	}); err != nil {
+		done.fail(err, "", c.Models...)
+		return done
+	}
+	done.warnings, done.reading = slices.Clone(p.Warnings), time.Since(start)
+	var refusal error
+	for _, model := range choices {
+		err := guard(task.name, func() error { return c.checkUnder(ctx, model.name, p, options, done) })
+		if model.optional && outcome.IsRefusal(err) {
+			refusal = err
+		} else if err != nil {
+			done.fail(err, p.Name, model.name)
+		}
+	}
+	if len(done.records) == 0 {
+		done.fail(refusal, p.Name)
+	}
+	return done
+}
+
+func (c *checkRun) checkUnder(ctx context.Context, name string, p *program.Program, options outcome.Options, done *checked) error {
+	start := time.Now()
+	if c.stats {
+		options.Stats, options.Steps = new(outcome.Stats), new(atomic.Uint64)
+		options.Stats.Add("reading the test", done.reading, 0)
+	}
+	end := options.Stats.Start("loading the model", nil)
+	model, err := c.workbench.catalog.Find(name)
+	if end(); err != nil {
+		return err
+	}
+	ctx, cancel := c.search.limit(ctx)
+	defer cancel()
+	result, err := model.Check(ctx, p, options)
+	if err != nil {
+		return err
+	}
+	if result.Incomplete != "" && ctx.Err() != nil {
+		result.Incomplete = context.Cause(ctx).Error()
+	}
+	record := report.New(name, p, result)
+	record.File, record.Seconds = done.name, time.Since(start).Seconds()
+	record.IgnoresRaces, record.UndefinedFlags = model.Flags()
+	if c.Format == report.SARIF {
+		if record.Findings, err = sarif.Locate(ctx, model.Model, p, result, options); err != nil {
+			return err
+		}
+	}
+	done.records = append(done.records, record)
+	done.warnings = append(done.warnings, result.Warnings...)
+	if c.stats {
+		done.stats = append(done.stats, describeStats(done.name, name, options.Stats, done.reading+time.Since(start)))
+	}
+	return nil
+}
+
+// fail puts an error in place of the answers of some models, or of the file if none is named.
+func (done *checked) fail(err error, test string, models ...string) {
+	message, _, _ := strings.Cut(report.Message(err), "\n")
+	if !slices.ContainsFunc(done.records, func(r *report.Record) bool { return r.Error == message }) {
+		done.errs = append(done.errs, err)
+	}
+	if len(models) == 0 {
+		models = []string{""}
+	}
+	for _, model := range models {
+		done.records = append(done.records, &report.Record{File: done.name, Test: test, Model: model, Error: message, Findings: sarif.LocateError(err)})
+	}
+}
+
+// A checkOutput prints the records of a check or of a merge, and derives the exit status from them.
+type checkOutput struct {
+	app             *app
+	printer         report.Printer
+	assert          bool
+	files, failures int
+}
+
+func (s *checkSettings) newOutput(a *app) *checkOutput {
+	if s.Format == report.SARIF {
+		return &checkOutput{app: a, printer: sarif.NewPrinter(a.stdout, Version()), assert: s.Assert}
+	}
+	return &checkOutput{app: a, printer: report.NewPrinter(a.stdout, s.Format, s.Job), assert: s.Assert}
+}
+
+func (o *checkOutput) print(records []*report.Record) {
+	o.printer.Print(records)
+	o.files++
+	if slices.ContainsFunc(records, (*report.Record).Fails) {
+		o.failures++
+	}
+	o.app.raiseIncomplete(records)
+}
+
+func (o *checkOutput) close() {
+	o.printer.Close()
+	if o.assert && o.failures > 0 {
+		o.app.note("--assert failed on %d of %s", o.failures, report.Count(o.files, "file"))
+		o.app.raise(statusFailed)
+	}
+}
+
+func (a *app) raiseIncomplete(records []*report.Record) {
+	if slices.ContainsFunc(records, func(r *report.Record) bool { return !r.Complete() }) {
+		a.raise(statusIncomplete)
+	}
+}

@@ -1,0 +1,251 @@
+package cli
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lakmus-project/lakmus/internal/feature/repair"
+	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
+	"github.com/lakmus-project/lakmus/internal/output/report"
+	"github.com/lakmus-project/lakmus/internal/source"
+)
+
+const formatDiff report.Format = "diff"
+
+type fixRun struct {
+	workbench workbench
+	search    searchFlags
+	format    report.Format
+	weaken    bool
+	only      repair.Goal
+	output    string
+	inPlace   bool
+}
+
+func fixCommand(a *app) *cobra.Command {
+	f := &fixRun{format: formatDiff}
+	cmd := &cobra.Command{
+		Use:   "fix FILE|DIR...",
+		Short: "Find the cheapest change that makes a test or kernel correct",
+		Long: `Fix finds the cheapest change to a program's synchronisation that makes it correct
+under a model: no race, no failing assertion, and no outcome that its condition
+rules out. It widens scopes, strengthens orders, adds fences and barriers, and as a
+last resort makes accesses atomic. With --weaken it goes the other way.
+
+It prints a diff that patch applies, and writes no file unless asked. If there is no
+repair, it says why and exits with 1.`,
+		Example: `  lakmus fix examples/scoped-race.litmus
+  lakmus fix --json examples/kernels/ticket-lock-broken.cu
+  lakmus fix --weaken examples/kernels/ring-buffer.cl`,
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd.Context(), a, args) },
+	}
+	takesTests(cmd)
+	flags := cmd.Flags()
+	f.workbench.registerModels(cmd, "repair under this `MODEL`: a built-in name or a .cat file")
+	flags.BoolVar(&f.weaken, "weaken", false, "find the narrowest scopes and weakest orders that keep a correct program correct")
+	flags.Var(value{"string", f.setGoal}, "only", "aim at one `GOAL` alone: races, or outcome for the condition and the assertions")
+	complete(cmd, "only", func() []string { return []string{string(repair.Races), string(repair.Outcome)} })
+	flags.StringVarP(&f.output, "output", "o", "", "write the new program to `FILE`, or with - to standard output")
+	flags.BoolVar(&f.inPlace, "in-place", false, "overwrite the input, and the headers that need it")
+	registerFormat(cmd, &f.format, formatDiff, report.JSON)
+	f.search.register(cmd)
+	f.workbench.registerLaunch(cmd)
+	return cmd
+}
+
+func (f *fixRun) setGoal(name string) error {
+	if f.only = repair.Goal(name); f.only != repair.Races && f.only != repair.Outcome {
+		return errors.New("the goals are races and outcome")
+	}
+	return nil
+}
+
+// fixed is all that came of one file.
+type fixed struct {
+	name    string
+	program *program.Program
+	model   string
+	result  *repair.Result
+	err     error
+}
+
+func (f *fixRun) run(ctx context.Context, a *app, args []string) error {
+	if err := f.workbench.open(); err != nil {
+		return err
+	}
+	inputs, err := expand(ctx, args)
+	switch {
+	case err != nil:
+		return err
+	case len(f.workbench.chosen) > 1:
+		return usageError("fix takes one model, and -m names %d", len(f.workbench.chosen))
+	case f.output != "" && f.inPlace:
+		return usageError("-o and --in-place cannot go together")
+	case f.output != "" && len(inputs) != 1:
+		return usageError("-o takes one file, and the arguments name %d", len(inputs))
+	case f.output == "-" && f.format == report.JSON:
+		return usageError("-o - and --json cannot share standard output")
+	case f.inPlace && slices.Contains(args, "-"):
+		return usageError("standard input cannot be edited in place").WithHint("use -o -")
+	}
+	workers := f.search.options().Workers
+	if f.inPlace { // two files may share a header, and the second must see it mended
+		workers = 1
+	}
+	eachFile(ctx, a, len(inputs), workers, func(i int, progress *progress) *fixed {
+		done := &fixed{name: inputs[i].name}
+		done.err = guard(done.name, func() error { return f.fixFile(ctx, inputs[i], progress, done) })
+		return done
+	}, func(done *fixed) { f.print(a, done) })
+	return nil
+}
+
+func (f *fixRun) fixFile(ctx context.Context, in input, progress *progress, done *fixed) error {
+	file, err := in.read()
+	if err != nil {
+		return err
+	}
+	if done.program, err = frontend.Parse(file, f.workbench.options); err != nil {
+		return err
+	}
+	choices, err := f.workbench.choicesFor(done.program)
+	if err != nil {
+		return err
+	}
+	done.model = choices[0].name
+	model, err := f.workbench.catalog.Find(done.model)
+	if err != nil {
+		return err
+	}
+	ctx, cancel := f.search.limit(ctx)
+	defer cancel()
+	done.result, err = repair.Fix(ctx, file, repair.Options{
+		Model: model, Weaken: f.weaken, Only: f.only,
+		Unroll: f.search.unroll, Engine: f.search.engine, Memory: int64(f.search.memory), Steps: progress.steps,
+		Launch: f.workbench.options, ReadHeaders: true, EditHeaders: f.output == "",
+	})
+	if err != nil || !done.result.Fixed {
+		return err
+	}
+	return f.save(done.result.Files)
+}
+
+func (f *fixRun) save(files []repair.File) error {
+	if f.output != "" && f.output != "-" {
+		return replaceFile(f.output, files[0].After)
+	}
+	for _, file := range files {
+		if !f.inPlace || bytes.Equal(file.Before, file.After) {
+			continue
+		}
+		if now, err := os.ReadFile(file.Name); err != nil {
+			return err
+		} else if !bytes.Equal(now, file.Before) {
+			return fmt.Errorf("%s was changed during the search, so it is left as it is", file.Name)
+		}
+		if err := replaceFile(file.Name, file.After); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// A fixRecord is a line of --json.
+type fixRecord struct {
+	File       string        `json:"file"`
+	Model      string        `json:"model,omitempty"`
+	Fixed      *bool         `json:"fixed,omitempty"`
+	Edits      []repair.Edit `json:"edits,omitzero"`
+	Complete   *bool         `json:"complete,omitempty"`
+	Incomplete string        `json:"incomplete,omitempty"`
+	Reason     string        `json:"reason,omitempty"`
+	Notes      []string      `json:"notes,omitempty"`
+	Error      string        `json:"error,omitempty"`
+}
+
+func (f *fixRun) print(a *app, done *fixed) {
+	if done.program != nil {
+		a.warn(done.program.Warnings)
+	}
+	record, r := fixRecord{File: done.name, Model: done.model}, done.result
+	if done.err != nil {
+		a.fail(done.err)
+		record.Error, _, _ = strings.Cut(report.Message(done.err), "\n")
+	} else {
+		record.Fixed, record.Edits, record.Complete = &r.Fixed, append([]repair.Edit{}, r.Edits...), new(r.Incomplete == "")
+		record.Incomplete, record.Reason, record.Notes = r.Incomplete, r.Reason, r.Notes
+		switch {
+		case r.Incomplete != "" && !r.Fixed: // whether there is a repair is not known
+			record.Fixed, record.Edits = nil, nil
+			fallthrough
+		case r.Incomplete != "":
+			a.raise(statusIncomplete)
+		case !r.Fixed:
+			a.raise(statusFailed)
+		}
+	}
+	if f.format == report.JSON {
+		_ = a.printJSON(record) // the writer keeps any error for Main
+		return
+	}
+	if done.err != nil {
+		return
+	}
+	if f.output == "-" && r.Fixed {
+		_, _ = a.stdout.Write(r.Files[0].After)
+	} else if f.output == "" && !f.inPlace {
+		_, _ = a.stdout.WriteString(r.Diff())
+	}
+	a.flush()
+	for _, line := range f.summary(done) {
+		fmt.Fprintln(a.stderr, source.Printable(line))
+	}
+}
+
+// summary says in words what was found. It goes to standard error, so that the diff can be piped.
+func (f *fixRun) summary(done *fixed) []string {
+	r, under := done.result, "under "+done.model
+	if p := done.program; p.Kernel {
+		block := 0
+		for _, thread := range p.Threads {
+			if thread.Place.Shares(p.Threads[0].Place, program.WorkGroup) {
+				block++
+			}
+		}
+		under += fmt.Sprintf(" for grid %d, block %d", len(p.Threads)/block, block)
+	}
+	edits := report.Count(len(r.Edits), "edit")
+	var headline string
+	switch {
+	case !r.Fixed && r.Incomplete != "":
+		headline = "no answer " + under
+	case !r.Fixed && f.weaken:
+		headline = "not weakened"
+	case !r.Fixed:
+		headline = "no repair " + under
+	case f.weaken && r.Edits == nil:
+		headline = "nothing can be weakened " + under
+	case f.weaken:
+		headline = "weakened by " + edits + ", and still correct " + under
+	case r.Edits == nil:
+		headline = "nothing to repair " + under
+	default:
+		headline = "repaired by " + edits + " " + under
+	}
+	lines := []string{done.name + ": " + headline + "."}
+	if r.Reason != "" {
+		lines = append(lines, r.Reason)
+	}
+	if r.Incomplete != "" {
+		lines = append(lines, "The answer is incomplete: "+r.Incomplete+".")
+	}
+	return append(lines, r.Notes...)
+}
