@@ -10,6 +10,14 @@ type Error struct {
 	Span    Span
 	Message string
 	Hint    string // how to mend it, where that is obvious
+	// Unsupported says that the input may well be right, but that its reader lacks
+	// the construct or cannot resolve a name. A compiler can then take over.
+	Unsupported bool
+}
+
+// Unsupportedf returns an error for what a reader does not support or cannot resolve.
+func Unsupportedf(at Span, format string, args ...any) *Error {
+	return &Error{Span: at, Message: fmt.Sprintf(format, args...), Unsupported: true}
 }
 
 // Errorf returns an error at a span.
