@@ -95,6 +95,10 @@ type Sync struct {
 	Aligned bool
 	// Arrive makes a Barrier let others pass without waiting itself.
 	Arrive bool
+	// Grid makes a Barrier wait for every thread of the launch. It orders memory only within each block.
+	Grid bool
+	// Scope is how far an OpenCL barrier's fence reaches, if the call says.
+	Scope program.Scope
 	// Variant tells apart warp operations of one Op that do not match each other, such as
 	// "up" and "down" for shuffles.
 	Variant string

@@ -104,6 +104,8 @@ func mnemonic(in *Instr) string {
 	if s := in.Sync; s != nil {
 		add(s.Arrive, "arrive")
 		add(s.Aligned, "aligned")
+		add(s.Grid, "grid")
+		add(s.Scope != program.NoScope, s.Scope)
 		add(s.Variant != "", s.Variant)
 		add(in.Op == Barrier || in.Op == WarpBarrier, fencedName(s.Fenced))
 		add(s.Combine != Move, s.Combine)
