@@ -52,6 +52,40 @@ type Launch struct {
 	Buffers map[string]Buffer
 	// Zeros fills the buffers whose Fill is DefaultFill with zeros. Otherwise they hold anything.
 	Zeros bool
+
+	// Ranges has the integer parameters that may take many values, and Assumptions are
+	// formulas over them that are not 0.
+	Ranges      map[string]Range
+	Assumptions []*Formula
+	// GridFormulas and SharedFormula, where they are not nil, take the place of Grid and SharedBytes.
+	GridFormulas  [3]*Formula
+	SharedFormula *Formula
+}
+
+// A Range is the integers from Low to High, both included.
+type Range struct{ Low, High int64 }
+
+// A Formula is an expression in signed 64-bit integers over the parameters that have Ranges.
+// Without Args it is the parameter Name or, if that is empty, the number Value.
+type Formula struct {
+	Op    Op // integer arithmetic, a comparison, which gives 0 or 1, or Select
+	Args  []*Formula
+	Name  string
+	Value int64
+}
+
+// Eval computes a formula for some values of the parameters.
+func (f *Formula) Eval(param func(name string) int64) int64 {
+	if len(f.Args) == 0 && f.Name != "" {
+		return param(f.Name)
+	} else if len(f.Args) == 0 {
+		return f.Value
+	}
+	var args [3]uint64
+	for i, arg := range f.Args {
+		args[i] = uint64(arg.Eval(param))
+	}
+	return int64(Arithmetic{Op: f.Op, Type: I64}.Eval(args[0], args[1], args[2]))
 }
 
 // Unbounded is the size of memory whose end is not known.
@@ -62,6 +96,8 @@ type Buffer struct {
 	Null  bool
 	Alias string // the pointer that this one equals; the other fields then do not count
 	Size  int64  // in bytes, or Unbounded
+	// SizeFormula, if it is not nil, takes the place of Size.
+	SizeFormula *Formula
 
 	Fill Fill
 	// Low and High bound each element, both included, if Fill is InRange, Distinct or Sorted.
