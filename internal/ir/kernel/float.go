@@ -144,16 +144,16 @@ func (a Arithmetic) rounded(p, q, r float64) uint64 {
 		return a.Type.FloatBits(nearest, a.Round)
 	}
 	exact := new(big.Float).SetPrec(exactBits)
-	if a.Round == Down {
-		exact.SetMode(big.ToNegativeInf) // which makes x-x a negative zero
-	}
 	switch a.Op {
 	case FDiv:
 		exact.Quo(big.NewFloat(p), big.NewFloat(q))
 	case FSqrt:
-		exact.SetMode(big.ToNearestEven).Sqrt(big.NewFloat(p))
+		exact.Sqrt(big.NewFloat(p))
 	default:
 		exact.Add(exact.Mul(big.NewFloat(p), big.NewFloat(q)), big.NewFloat(r))
+		if exact.Sign() == 0 && a.Round == Down && math.Signbit(p*q) != math.Signbit(r) {
+			return formats[a.Type].sign() // x-x is a negative zero
+		}
 	}
 	return formats[a.Type].round(exact, a.Round)
 }

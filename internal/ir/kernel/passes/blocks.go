@@ -1,6 +1,8 @@
 package passes
 
 import (
+	"slices"
+
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel/flow"
 )
@@ -26,21 +28,21 @@ func mergeBlocks(k *kernel.Kernel) {
 	setBlocks(k, flow.Order(k))
 }
 
+// skipEmptyBlocks keeps an empty block that closes a loop: lanes that have parted meet there
+// before the next round.
 func skipEmptyBlocks(k *kernel.Kernel) {
 	destinations := make([]*kernel.Block, len(k.Blocks))
-	var destination func(b *kernel.Block) *kernel.Block
-	destination = func(b *kernel.Block) *kernel.Block {
-		if destinations[b.Index] == nil {
-			destinations[b.Index] = b // which ends the search in a loop of empty blocks
-			if b.Instrs[0].Op == kernel.Jump {
-				destinations[b.Index] = destination(b.Successors()[0])
+	for _, b := range slices.Backward(flow.ReversePostorder(k)) {
+		end := b.Terminator()
+		destination := b
+		for i, next := range end.Targets {
+			if ahead := destinations[next.Index]; ahead != nil {
+				end.Targets[i] = ahead
+				if len(b.Instrs) == 1 && end.Op == kernel.Jump {
+					destination = ahead
+				}
 			}
 		}
-		return destinations[b.Index]
-	}
-	for _, b := range k.Blocks {
-		for i, next := range b.Successors() {
-			b.Terminator().Targets[i] = destination(next)
-		}
+		destinations[b.Index] = destination
 	}
 }
