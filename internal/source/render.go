@@ -32,6 +32,18 @@ func (e *Error) Render() string {
 	return text
 }
 
+// Excerpt returns a line without its indentation, fit for a terminal, and how many cells
+// of it lie before a column, which is counted in characters from 1.
+func Excerpt(line string, column int) (shown string, indent int) {
+	at := len(line) - len(strings.TrimLeft(line, " \t"))
+	for i := range line {
+		if column--; column == 0 {
+			at = max(at, i)
+		}
+	}
+	return (&File{Text: line}).Span(at, at).excerpt()
+}
+
 // excerpt returns the line on which s starts, without its indentation and clipped
 // if it is long, and the column of a terminal at which s starts in it.
 func (s Span) excerpt() (line string, column int) {

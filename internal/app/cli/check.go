@@ -237,7 +237,7 @@ type checkOutput struct {
 
 func (s *checkSettings) newOutput(a *app) *checkOutput {
 	if s.Format == report.SARIF {
-		return &checkOutput{app: a, printer: sarif.NewPrinter(a.stdout, Version()), assert: s.Assert}
+		return &checkOutput{app: a, printer: sarif.NewLog(a.stdout, Version()), assert: s.Assert}
 	}
 	return &checkOutput{app: a, printer: report.NewPrinter(a.stdout, s.Format, s.Job), assert: s.Assert}
 }

@@ -26,6 +26,7 @@ import (
 // returns is printed as a diagnostic, and counts as bad input.
 func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
+		verifyCommand(a),
 		checkCommand(a),
 		explainCommand(a),
 		fixCommand(a),
@@ -85,12 +86,14 @@ func (a *app) root() *cobra.Command {
 	cobra.MousetrapHelpText = ""
 	root := &cobra.Command{
 		Use:   "lakmus",
-		Short: "Check litmus tests and small kernels under memory models",
-		Long: `Lakmus checks litmus tests and small GPU kernels under memory models: which
-outcomes a program can have, and whether it has a data race.
+		Short: "Verify GPU kernels, and check litmus tests under memory models",
+		Long: `Lakmus verifies GPU kernels at their real launches, with no GPU. It also checks
+litmus tests under memory models: which outcomes a program can have, and whether
+it has a data race.
 
-Exit status: 0 if it ran; 1 if --assert failed, fix found no repair or run saw a
-forbidden outcome; 2 for bad input or usage; 3 if an answer is incomplete.`,
+Exit status: 0 if it ran; 1 if verify found a fault, --assert failed, fix found no
+repair or run saw a forbidden outcome; 2 for bad input or usage; 3 if an answer is
+incomplete.`,
 		Example:       "  lakmus check examples/scoped-race.litmus\n  lakmus help check",
 		Version:       Version(),
 		SilenceErrors: true,

@@ -33,12 +33,18 @@ type searchFlags struct {
 
 func (f *searchFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.VarP(positive(&f.jobs), "jobs", "j", "use `N` threads (default: all cores)")
-	flags.Var(value{"duration", f.setTimeout}, "timeout", "give up on a test after `TIME`, such as 30s or 5m")
-	flags.Var(value{"size", f.memory.set}, "memory", "give up on a test before Lakmus takes more than `SIZE`, such as 500M or 16G (default: 4G)")
+	f.registerLimits(cmd)
 	flags.Var(positive(&f.unroll), "unroll", fmt.Sprintf("let a loop run `N` times (default: more and more, up to %d)", outcome.DefaultUnroll))
 	flags.Var(value{"string", f.setEngine}, "engine", "answer with this `ENGINE`: auto (the default), search or solver")
 	complete(cmd, "engine", func() []string { return outcome.EngineNames })
+}
+
+// registerLimits adds -j, --timeout and --memory.
+func (f *searchFlags) registerLimits(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.VarP(positive(&f.jobs), "jobs", "j", "use `N` threads (default: all cores)")
+	flags.Var(value{"duration", f.setTimeout}, "timeout", "give up on a test after `TIME`, such as 30s or 5m")
+	flags.Var(value{"size", f.memory.set}, "memory", "give up on a test before Lakmus takes more than `SIZE`, such as 500M or 16G (default: 4G)")
 }
 
 func (f *searchFlags) setEngine(name string) error {

@@ -21,6 +21,9 @@ const maxInputs = 1 << 20
 // testExtensions are those of the files that are taken from a folder.
 var testExtensions = []string{"litmus", "cu", "hip", "cl"}
 
+// kernelExtensions are those of the files that verify takes from a folder.
+var kernelExtensions = []string{"ptx", "cu", "cuh", "hip", "cl"}
+
 // An input is a file to work on. Trouble in finding it shows when it is read, so
 // that it is reported in its place and stops no other file.
 type input struct {
@@ -50,7 +53,12 @@ func takesTests(cmd *cobra.Command) {
 // expand turns arguments into files: a folder into the tests under it, a list into
 // what it names, and - into standard input.
 func expand(ctx context.Context, args []string) ([]input, error) {
-	var e expansion
+	return expandTo(ctx, args, testExtensions)
+}
+
+// expandTo is expand for the files of a folder that have some extensions.
+func expandTo(ctx context.Context, args, extensions []string) ([]input, error) {
+	e := expansion{extensions: extensions}
 	var stdin *input
 	for _, arg := range args {
 		if arg != "-" {
@@ -85,8 +93,9 @@ func readStdin(ctx context.Context) *input {
 }
 
 type expansion struct {
-	inputs []input
-	lists  []fs.FileInfo // those being read
+	extensions []string
+	inputs     []input
+	lists      []fs.FileInfo // those being read
 }
 
 func (e *expansion) refuse(path string, err error) {
@@ -117,7 +126,7 @@ func (e *expansion) add(path string) {
 		e.inputs = append(e.inputs, input{name: path})
 	}
 	if len(e.inputs) == before {
-		e.refuse(path, fmt.Errorf("%s has no .litmus, .cu or .cl file", path))
+		e.refuse(path, fmt.Errorf("%s has no .%s, .cu or .cl file", path, e.extensions[0]))
 	}
 }
 
@@ -136,7 +145,7 @@ func (e *expansion) addFolder(folder string) {
 		case strings.HasPrefix(name, "."):
 		case entry.IsDir():
 			e.addFolder(folder + name)
-		case slices.Contains(testExtensions, strings.ToLower(strings.TrimPrefix(filepath.Ext(name), "."))):
+		case slices.Contains(e.extensions, strings.ToLower(strings.TrimPrefix(filepath.Ext(name), "."))):
 			e.inputs = append(e.inputs, input{name: folder + name})
 		}
 	}

@@ -14,6 +14,7 @@ import (
 func mergerOf(command string) func(*app, *shard.Gathering, *mergeFlags) error {
 	return map[string]func(*app, *shard.Gathering, *mergeFlags) error{
 		"check":        mergeCheck,
+		"verify":       mergeVerify,
 		"run":          mergeRun,
 		"compare":      mergeCompare,
 		compareOnFiles: mergeCompareFiles,
@@ -124,9 +125,12 @@ func (a *app) finishPart(out *shard.Writer, finished bool) error {
 }
 
 // fingerprint returns, for startPart, the tests, the models and how they are read.
-// It keeps the text of each test in inputs, so that the text that is checked is that one.
 func (w *workbench) fingerprint(inputs []input) []string {
-	texts := append(w.catalog.Texts(), fmt.Sprint(w.names, w.options))
+	return append(append(w.catalog.Texts(), fmt.Sprint(w.names, w.options)), keepTexts(inputs)...)
+}
+
+// keepTexts returns the name and the text of each input. It keeps the text in inputs, so that the text that is checked is that one.
+func keepTexts(inputs []input) (texts []string) {
 	for i := range inputs {
 		in := &inputs[i]
 		texts = append(texts, in.name)

@@ -72,6 +72,15 @@ type progress struct {
 // label says what is being done, where there is just one thing to do.
 func (p *progress) label(doing string) { p.doing.Store(&doing) }
 
+// blocks says how much of a launch has been checked.
+func (p *progress) blocks(done, total int64) {
+	p.label(fmt.Sprintf("%s %d of %d blocks", bar(done, total), done, total))
+}
+
+func bar(done, total int64) string {
+	return fmt.Sprintf("[%-*s]", progressBarWidth, strings.Repeat("=", int(progressBarWidth*max(min(done, total), 0)/max(total, 1))))
+}
+
 // startProgress begins work on a number of things, such as "files". With a total
 // of 0 it shows how many are done, and with 1 only the steps and the time.
 func (a *app) startProgress(total int, things string) *progress {
@@ -110,8 +119,7 @@ func (p *progress) line(total int, things string, elapsed time.Duration) string 
 	case total == 0:
 		line = fmt.Sprint(done, " ", things)
 	case total > 1:
-		bar := strings.Repeat("=", progressBarWidth*min(done, total)/total)
-		line = fmt.Sprintf("[%-*s] %d of %d %s", progressBarWidth, bar, done, total, things)
+		line = fmt.Sprintf("%s %d of %d %s", bar(int64(done), int64(total)), done, total, things)
 	}
 	if steps := p.steps.Load(); steps > 0 {
 		line += fmt.Sprintf(", %d steps", steps)

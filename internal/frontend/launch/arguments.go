@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lakmus-project/lakmus/internal/frontend/launch/formula"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
-	"github.com/lakmus-project/lakmus/internal/ir/kernel/formula"
 )
 
 // arguments gives names their values. An argument that is no parameter may still
@@ -17,6 +17,7 @@ type arguments struct {
 	params   map[string]*kernel.Layout // the scalars and pointers
 	settings map[string]*Setting
 	values   map[string]*formula.Expr // nil while it is being computed
+	ranges   map[string]kernel.Range
 	used     map[*Setting]bool
 }
 
@@ -29,7 +30,10 @@ func paramsOf(k *kernel.Kernel) map[string]*kernel.Layout {
 }
 
 func newArguments(spec *Spec, k *kernel.Kernel, templateParams []string) *arguments {
-	a := &arguments{kernel: k, params: paramsOf(k), settings: map[string]*Setting{}, values: map[string]*formula.Expr{}, used: map[*Setting]bool{}}
+	a := &arguments{
+		kernel: k, params: paramsOf(k), settings: map[string]*Setting{},
+		values: map[string]*formula.Expr{}, ranges: map[string]kernel.Range{}, used: map[*Setting]bool{},
+	}
 	for _, s := range spec.All(Arg) {
 		a.settings[a.canonical(s.Name)] = s
 		a.used[s] = slices.Contains(templateParams, s.Name)
@@ -98,6 +102,18 @@ func (a *arguments) eval(e *formula.Expr) (int64, error) {
 	return e.Value, nil
 }
 
+// extent returns the value of a size. For one that follows a range, it returns the greatest, and the formula.
+func (a *arguments) extent(e *formula.Expr) (int64, *kernel.Formula, error) {
+	e, err := a.resolve(e)
+	switch {
+	case err != nil:
+		return 0, nil, err
+	case e.Op == formula.Const:
+		return e.Value, nil, nil
+	}
+	return e.Bounds(a.ranges).High, e.Lower(a.ranges), nil
+}
+
 func (a *arguments) lookup(name string) (*formula.Expr, error) {
 	name = a.canonical(name)
 	s, param := a.settings[name], a.params[name]
@@ -116,7 +132,17 @@ func (a *arguments) lookup(name string) (*formula.Expr, error) {
 	a.used[s], a.values[name] = true, nil
 	v, _ := parseValue(s.Value)
 	if v.form == ranged && v.fill == kernel.InRange {
-		a.values[name] = formula.Named(name)
+		low, high, err := a.bounds(v, param)
+		switch {
+		case err != nil:
+			return nil, err
+		case low == high:
+			a.values[name] = formula.Number(low)
+		case param == nil:
+			return nil, fmt.Errorf("%s is no parameter of the kernel, so it cannot have a range", name)
+		default:
+			a.values[name], a.ranges[name] = formula.Named(name), kernel.Range{Low: low, High: high}
+		}
 		return a.values[name], nil
 	}
 	e, err := parseExpr(s.Value)
@@ -198,15 +224,19 @@ func (a *arguments) bindScalar(b *Bound, name, text string, l *kernel.Layout) er
 	switch v, _ := parseValue(text); {
 	case v.form == filled && v.fill == kernel.AnyFill && l.Type.IsFloat():
 		return nil
+	case v.form == filled && v.fill == kernel.AnyFill:
+		low, high := limits(l)
+		return fmt.Errorf("give an integer a range, such as %d..%d", low, high)
 	case v.form == ranged && v.fill == kernel.InRange:
-		low, high, err := a.bounds(v, l)
+		e, err := a.lookup(name)
 		if err != nil {
 			return err
 		}
-		if low != high {
-			return errors.New("a range of values for a parameter is not supported")
+		if r, ok := a.ranges[name]; ok {
+			b.Given = append(b.Given, fmt.Sprintf("%s in %d..%d", name, r.Low, r.High))
+			return nil
 		}
-		text, a.values[name] = fmt.Sprint(low), formula.Number(low)
+		text = e.String()
 	case v.form != single:
 		return fmt.Errorf("%s is %s and no pointer, so it needs a value or a range", name, typeName(l))
 	}

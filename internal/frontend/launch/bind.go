@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lakmus-project/lakmus/internal/frontend/launch/formula"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
-	"github.com/lakmus-project/lakmus/internal/ir/kernel/formula"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
@@ -41,7 +41,10 @@ type Defaults struct {
 
 // A Bound is a Spec as it applies to one kernel.
 type Bound struct {
+	// Launch has, where a size follows a range, also the greatest that it can be.
 	Launch *kernel.Launch
+	// GridFormula is the grid as it was written, if it follows a range.
+	GridFormula string
 	// Given has the values of the integer parameters, in their order, as in "n = 1000".
 	Given []string
 	// Assumptions say what the user has ruled out: "to holds distinct values in 0..1023".
@@ -55,11 +58,12 @@ func Bind(spec *Spec, k *kernel.Kernel, defaults Defaults) (*Bound, error) {
 	b := &Bound{Launch: &kernel.Launch{Scalars: map[string]uint64{}, Buffers: map[string]kernel.Buffer{}}}
 	b.Launch.Zeros = spec.Value(Inputs) == "zeros" || spec.Value(Inputs) == "" && defaults.Zeros
 	args := newArguments(spec, k, defaults.TemplateParams)
+	b.Launch.Ranges = args.ranges
 	memory := &memory{args: args, bound: b, kernel: k, noFiles: defaults.NoFiles}
 	for _, step := range []func() error{
 		func() error { return refuseUnsupported(spec, k) },
 		func() error { return args.bindScalars(b) },
-		func() error { return bindShape(spec, k, defaults, args, b.Launch) },
+		func() error { return bindShape(spec, k, defaults, args, b) },
 		func() error { return memory.bind(spec) },
 		func() error { return bindAssumptions(spec, args, b) },
 	} {
@@ -110,8 +114,8 @@ func (s *Setting) Unknown(k *kernel.Kernel) *source.Error {
 	return err.Suggest(name, known)
 }
 
-func bindShape(spec *Spec, k *kernel.Kernel, defaults Defaults, args *arguments, l *kernel.Launch) (err error) {
-	one := kernel.Dim{1, 1, 1}
+func bindShape(spec *Spec, k *kernel.Kernel, defaults Defaults, args *arguments, b *Bound) (err error) {
+	one, l := kernel.Dim{1, 1, 1}, b.Launch
 	l.Grid, l.Block, l.SharedBytes = cmp.Or(defaults.Grid, one), cmp.Or(k.RequiredBlock, defaults.Block, one), kernel.Unbounded
 	for _, part := range []struct {
 		key   string
@@ -122,7 +126,12 @@ func bindShape(spec *Spec, k *kernel.Kernel, defaults Defaults, args *arguments,
 		if s != nil {
 			shape, _ := parseShape(s.Value)
 			for i, e := range shape {
-				if part.size[i], err = args.eval(e); err != nil {
+				if part.key == Block {
+					l.Block[i], err = args.eval(e)
+				} else if l.Grid[i], l.GridFormulas[i], err = args.extent(e); l.GridFormulas[i] != nil {
+					b.GridFormula = s.Value
+				}
+				if err != nil {
 					return s.errorf("%v", err)
 				}
 			}
@@ -138,7 +147,7 @@ func bindShape(spec *Spec, k *kernel.Kernel, defaults Defaults, args *arguments,
 	}
 	if s := spec.Find(Shared); s != nil {
 		e, _, _ := parseLength(s.Value)
-		if l.SharedBytes, err = args.eval(e); err != nil {
+		if l.SharedBytes, l.SharedFormula, err = args.extent(e); err != nil {
 			return s.errorf("%v", err)
 		}
 		if l.SharedBytes < 0 || l.SharedBytes > maxSharedBytes {
@@ -188,7 +197,8 @@ func bindAssumptions(spec *Spec, args *arguments, b *Bound) error {
 		case err != nil:
 			return s.errorf("%v", err)
 		case resolved.Op != formula.Const:
-			return s.errorf("an assumption about a range is not supported")
+			b.Launch.Assumptions = append(b.Launch.Assumptions, resolved.Lower(args.ranges))
+			b.Assumptions = append(b.Assumptions, s.Value)
 		case resolved.Value == 0:
 			return s.errorf("no arguments satisfy this assumption").WithHint("they are %s", cmp.Or(strings.Join(b.Given, ", "), "not used"))
 		}

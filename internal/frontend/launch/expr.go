@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lakmus-project/lakmus/internal/ir/kernel/formula"
+	"github.com/lakmus-project/lakmus/internal/frontend/launch/formula"
 )
 
 // maxOperands bounds an expression, and so the depth of its recursion.

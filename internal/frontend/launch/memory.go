@@ -5,10 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/lakmus-project/lakmus/internal/frontend/launch/formula"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
 )
 
@@ -177,26 +179,25 @@ func (m *memory) point(o object, v value) error {
 }
 
 func (m *memory) setSize(b *kernel.Buffer, o object, text string) error {
-	e, inBytes, _ := parseLength(text)
-	n, err := m.args.eval(e)
-	unit := int64(1)
+	length, inBytes, _ := parseLength(text)
 	switch {
-	case err != nil:
-		return err
 	case o.variable != nil && o.layout.Size > 0:
 		return fmt.Errorf("%s is declared with %d bytes", o.name, o.layout.Size)
 	case !inBytes && o.layout == nil:
 		return fmt.Errorf("the type of the elements of %s is not known: give its size in bytes, as in 4096B", o.name)
 	case !inBytes && o.layout.Kind == kernel.Array:
-		unit = max(o.layout.Elem.Size, 1)
+		length = product(length, formula.Number(max(o.layout.Elem.Size, 1)))
 	}
+	size, follows, err := m.args.extent(length)
 	switch {
-	case n < 0 || n > maxBufferBytes/unit:
+	case err != nil:
+		return err
+	case size < 0 || size > maxBufferBytes:
 		return fmt.Errorf("a buffer has from 0 to %d bytes", int64(maxBufferBytes))
-	case b.Size != kernel.Unbounded && b.Size != n*unit:
-		return fmt.Errorf("this is the same buffer as %s, which has %d bytes", o.name, b.Size)
+	case b.Size != kernel.Unbounded && (b.Size != size || !reflect.DeepEqual(b.SizeFormula, follows)):
+		return fmt.Errorf("this is the same buffer as %s, which has another size", o.name)
 	}
-	b.Size = n * unit
+	b.Size, b.SizeFormula = size, follows
 	return nil
 }
 
@@ -205,7 +206,7 @@ func (m *memory) setRange(b *kernel.Buffer, o object, v value) (err error) {
 	if b.Low, b.High, err = m.args.bounds(v, element); err != nil {
 		return err
 	}
-	if b.Fill = v.fill; b.Fill == kernel.Distinct && element != nil && b.Size > 0 {
+	if b.Fill = v.fill; b.Fill == kernel.Distinct && element != nil && b.Size > 0 && b.SizeFormula == nil {
 		if cells := b.Size / element.Size; cells > 0 && uint64(b.High-b.Low) < uint64(cells-1) {
 			return fmt.Errorf("%s has %d cells, and the range only %d values", o.name, cells, b.High-b.Low+1)
 		}

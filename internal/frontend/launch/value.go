@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/lakmus-project/lakmus/internal/frontend/launch/formula"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
-	"github.com/lakmus-project/lakmus/internal/ir/kernel/formula"
 )
 
 // A value is the right side of an arg.

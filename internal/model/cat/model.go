@@ -13,6 +13,7 @@ import (
 	"sync"
 
 	"github.com/lakmus-project/lakmus/internal/model/cat/plan"
+	"github.com/lakmus-project/lakmus/internal/model/cat/syntax"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
 
@@ -117,6 +118,28 @@ func (m *Model) link() (err error) {
 
 // Name returns the name of the model's file, without its folder and ".cat".
 func (m *Model) Name() string { return m.name }
+
+// SIMT returns what the model declares for kernels in OpenCL, or else in CUDA, or nil. A
+// declaration in an included file does not count, since the rest of the model may break it.
+func (m *Model) SIMT(openCL bool) *syntax.SIMT { return simtIn(m.main, openCL) }
+
+// BuiltinSIMT is SIMT for a built-in model. It compiles nothing, and so takes microseconds.
+func BuiltinSIMT(builtin fs.FS, name string, openCL bool) *syntax.SIMT {
+	main, err := readBuiltin(builtin, name+".cat")
+	if err != nil || main.parse() != nil {
+		return nil
+	}
+	return simtIn(main, openCL)
+}
+
+func simtIn(main *unit, openCL bool) *syntax.SIMT {
+	for _, s := range main.body {
+		if declared, ok := s.(*syntax.SIMT); ok && declared.OpenCL == openCL {
+			return declared
+		}
+	}
+	return nil
+}
 
 // Plan returns the model compiled for a graph, or for the one that it declares.
 // The plan is shared, and must not be changed.

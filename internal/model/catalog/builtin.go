@@ -20,12 +20,20 @@ var defaults = [...]struct {
 
 // Default returns the name of the model for a program whose user names none.
 func Default(p *program.Program) (string, error) {
-	for _, d := range defaults {
-		if d.dialect == p.Dialect {
-			return d.model, nil
-		}
+	if name := DefaultFor(p.Dialect); name != "" {
+		return name, nil
 	}
 	return "", source.Errorf(p.File.Span(0, 0), "the %s dialect has no default model", p.Dialect).WithHint("name one with -m")
+}
+
+// DefaultFor returns the name of a dialect's usual model, or "".
+func DefaultFor(dialect program.Dialect) string {
+	for _, d := range defaults {
+		if d.dialect == dialect {
+			return d.model
+		}
+	}
+	return ""
 }
 
 // Names returns the names of the built-in models: the cat files, and then the machines.

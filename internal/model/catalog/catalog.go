@@ -15,7 +15,9 @@ import (
 	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/event"
 	"github.com/lakmus-project/lakmus/internal/engine/machine"
 	"github.com/lakmus-project/lakmus/internal/ir/outcome"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/model/cat"
+	"github.com/lakmus-project/lakmus/internal/model/cat/syntax"
 	"github.com/lakmus-project/lakmus/internal/source"
 	"github.com/lakmus-project/lakmus/models"
 )
@@ -84,6 +86,19 @@ func (c *Catalog) find(name string) (*Model, error) {
 		return c.Load(file)
 	}
 	return nil, unknown(name)
+}
+
+// SIMT returns a model's declaration for the SIMT engine on kernels in a language, or nil.
+// It does not load a built-in model, which would take longer than verifying most kernels.
+func (c *Catalog) SIMT(name string, language program.Dialect) (declared *syntax.SIMT, builtin bool, err error) {
+	if slices.Contains(models.Names(), name) {
+		return cat.BuiltinSIMT(models.FS, name, language == program.OpenCL), true, nil
+	}
+	model, err := c.Find(name)
+	if err != nil || model.Cat == nil {
+		return nil, false, err
+	}
+	return model.Cat.SIMT(language == program.OpenCL), false, nil
 }
 
 // Load compiles a cat file. The catalog does not keep it.

@@ -11,8 +11,8 @@ import (
 	"github.com/lakmus-project/lakmus/internal/source"
 )
 
-// kernel has two work-groups of three work-items, and an assertion.
-func kernel(name string) *program.Program {
+// launched has two work-groups of three work-items, and an assertion.
+func launched(name string) *program.Program {
 	p := &program.Program{Name: name, Dialect: program.OpenCL, Kernel: true, File: &source.File{Name: name + ".cl"}}
 	for i := range 6 {
 		thread := &program.Thread{Code: []program.Instr{&program.Assert{}}}
@@ -33,7 +33,7 @@ func printed(format Format, r *Record) string {
 }
 
 func TestAKernelsAnswerNamesItsLaunch(t *testing.T) {
-	r := New("m", kernel("sum"), &outcome.Result{
+	r := New("m", launched("sum"), &outcome.Result{
 		Holds: outcome.No, AssertFails: outcome.Yes, Flags: []string{outcome.BarrierDivergence}, Incomplete: "the time ran out",
 	})
 	for format, want := range map[Format]string{
@@ -54,7 +54,7 @@ The answer is incomplete: the time ran out.
 
 func TestNamesStayText(t *testing.T) {
 	const name = "a\x1b[2J\"\\\n%dé"
-	r := New("m", kernel(name), &outcome.Result{})
+	r := New("m", launched(name), &outcome.Result{})
 	var decoded struct{ Test string }
 	if err := json.Unmarshal([]byte(printed(JSON, r)), &decoded); err != nil || decoded.Test != name {
 		t.Errorf("got %q, %v", decoded.Test, err)

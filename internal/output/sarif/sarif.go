@@ -30,11 +30,6 @@ func say(text string) *message {
 	return &message{strings.NewReplacer("{", "{{", "}", "}}").Replace(text)}
 }
 
-type rule struct {
-	ID          string   `json:"id"`
-	Description *message `json:"shortDescription"`
-}
-
 type result struct {
 	Rule       string     `json:"ruleId"`
 	Level      string     `json:"level"`
@@ -50,7 +45,8 @@ type location struct {
 	Message  *message `json:"message,omitempty"`
 }
 
-type printer struct {
+// A Log gathers results, and writes them when it is closed.
+type Log struct {
 	w       *bufio.Writer
 	version string
 	rules   []rule
@@ -58,13 +54,13 @@ type printer struct {
 	failed  bool // some file has no answer
 }
 
-// NewPrinter returns a printer that writes one log when it is closed.
-func NewPrinter(w *bufio.Writer, version string) report.Printer {
-	return &printer{w: w, version: version, rules: []rule{}, results: []result{}}
+// NewLog returns an empty log.
+func NewLog(w *bufio.Writer, version string) *Log {
+	return &Log{w: w, version: version, rules: []rule{}, results: []result{}}
 }
 
 // Print goes by the answers. A fault whose place was not found is put on the file's first line.
-func (p *printer) Print(records []*report.Record) {
+func (p *Log) Print(records []*report.Record) {
 	for i, r := range records {
 		if r.Error != "" {
 			if p.failed = true; i == 0 || r.Error != records[i-1].Error {
@@ -91,7 +87,7 @@ func (p *printer) Print(records []*report.Record) {
 	}
 }
 
-func (p *printer) add(r *report.Record, fault, text string) {
+func (p *Log) add(r *report.Record, fault, text string) {
 	var f report.Finding
 	if i := slices.IndexFunc(r.Findings, func(f report.Finding) bool { return f.Fault == fault }); i >= 0 {
 		f = r.Findings[i]
@@ -102,12 +98,17 @@ func (p *printer) add(r *report.Record, fault, text string) {
 	if f.Places == nil {
 		f.Places = []report.Place{{File: r.File, Line: 1}}
 	}
+	p.addResult(fault, text, r.Model, f)
+}
+
+// addResult adds a finding that has a place.
+func (p *Log) addResult(fault, text, model string, f report.Finding) {
 	added := result{Rule: p.ruleFor(fault), Level: "error"}
 	if fault == cutShort {
 		added.Level = "warning"
 	}
-	if r.Model != "" {
-		added.Properties = object{"model": r.Model}
+	if model != "" {
+		added.Properties = object{"model": model}
 	}
 	for _, place := range f.Places {
 		added.Locations = append(added.Locations, locate(place, 0))
@@ -121,30 +122,13 @@ func (p *printer) add(r *report.Record, fault, text string) {
 	p.results = append(p.results, added)
 }
 
-// ruleFor gives all kinds of race one rule, whatever a model calls them.
-func (p *printer) ruleFor(fault string) string {
-	r := rule{strings.ReplaceAll(fault, " ", "-"), say(cmp.Or(map[string]string{
-		failedAssertion:           "An assertion can fail",
-		stuckThread:               "A thread can wait for ever",
-		falseCondition:            "The condition on final states does not hold",
-		badInput:                  "The file could not be checked",
-		cutShort:                  "A bound cut the search short",
-		outcome.BarrierDivergence: "Not all threads reach a barrier",
-		outcome.OutOfBounds:       "An access is out of bounds",
-	}[fault], "The flag "+fault+" is raised"))}
-	if outcome.IsRace(fault) {
-		r = rule{"race", say("Two accesses race")}
-	}
-	if !slices.ContainsFunc(p.rules, func(other rule) bool { return other.ID == r.ID }) {
-		p.rules = append(p.rules, r)
-	}
-	return r.ID
-}
-
 func locate(place report.Place, id int) location {
 	region := object{"startLine": max(place.Line, 1)}
 	if place.Column > 0 {
-		region["startColumn"], region["endLine"], region["endColumn"] = place.Column, place.EndLine, place.EndColumn
+		region["startColumn"] = place.Column
+	}
+	if place.EndLine > 0 {
+		region["endLine"], region["endColumn"] = place.EndLine, place.EndColumn
 	}
 	return location{id, object{"artifactLocation": object{"uri": uri(place.File)}, "region": region}, say(place.Note)}
 }
@@ -158,7 +142,8 @@ func uri(path string) string {
 	return u.String()
 }
 
-func (p *printer) Close() {
+// Close writes the log.
+func (p *Log) Close() {
 	encoder := json.NewEncoder(p.w)
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", "  ")

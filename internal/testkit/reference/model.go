@@ -67,6 +67,7 @@ func (m *Model) expand(body []syntax.Stmt) (flat []syntax.Stmt) {
 			} else {
 				flat = append(flat, m.expand(s.Else)...)
 			}
+		case *syntax.SIMT:
 		case *syntax.Graph:
 			m.dartagnan = s.Dartagnan
 		default:

@@ -97,7 +97,7 @@ func (p *parser) ascend(depth int) { p.depth = depth }
 // atOwnStatement tells whether a statement that herd7 lacks starts here. Its word
 // is a keyword only at the start of a line, so models may still use it as a name.
 func (p *parser) atOwnStatement() bool {
-	if p.token.class != name || p.token.text != "refuse" && p.token.text != "graph" {
+	if p.token.class != name || p.token.text != "refuse" && p.token.text != "graph" && p.token.text != "simt" {
 		return false
 	}
 	breaks := func(from, to int) bool { return from == 0 || strings.Contains(p.file.Text[from:to], "\n") }
@@ -135,6 +135,8 @@ func (p *parser) statement() Stmt {
 	switch {
 	case p.token.class == name && p.token.text == "graph":
 		return p.graph()
+	case p.token.class == name && p.token.text == "simt":
+		return p.simt()
 	case p.token.class == name && p.token.text == "refuse":
 		return p.refuse()
 	case p.accept("let"):
@@ -181,6 +183,19 @@ func (p *parser) graph() Stmt {
 	}
 	kind := p.next().text
 	return &Graph{p.since(start), kind == "dartagnan"}
+}
+
+// simt = "simt" ("cuda" | "opencl") ("inclusive-scopes" | "equal-scopes")
+func (p *parser) simt() Stmt {
+	start := p.next().start
+	isSecond := func(first, second string) bool {
+		if p.token.class != name || p.token.text != first && p.token.text != second {
+			panic(p.expected(first + " or " + second))
+		}
+		return p.next().text == second
+	}
+	openCL, equalScopes := isSecond("cuda", "opencl"), isSecond("inclusive-scopes", "equal-scopes")
+	return &SIMT{p.since(start), openCL, equalScopes}
 }
 
 // refuse = "refuse" expr "as" STRING
@@ -232,7 +247,7 @@ func (p *parser) check() *Check {
 func statementWords() []string {
 	return []string{
 		"acyclic", "irreflexive", "empty", "flag", "undefined_unless", "assert", "let", "include",
-		"show", "unshow", "procedure", "call", "forall", "with", "enum", "refuse", "graph",
+		"show", "unshow", "procedure", "call", "forall", "with", "enum", "refuse", "graph", "simt",
 	}
 }
 

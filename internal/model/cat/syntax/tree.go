@@ -272,6 +272,11 @@ type (
 		At
 		Dartagnan bool
 	}
+	// SIMT is "simt LANGUAGE RULE". It lets the SIMT engine answer for the model on kernels in that language.
+	SIMT struct {
+		At
+		OpenCL, EqualScopes bool
+	}
 	// Refuse is `refuse Events as "What"`.
 	Refuse struct {
 		At
@@ -310,4 +315,5 @@ func (*Enum) stmt()         {}
 func (*Instructions) stmt() {}
 func (*Debug) stmt()        {}
 func (*Graph) stmt()        {}
+func (*SIMT) stmt()         {}
 func (*Refuse) stmt()       {}
