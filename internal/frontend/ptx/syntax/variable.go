@@ -1,0 +1,145 @@
+package syntax
+
+import "strings"
+
+var typeSizes = map[string]int64{
+	"pred": 1, "b8": 1, "u8": 1, "s8": 1,
+	"b16": 2, "u16": 2, "s16": 2, "f16": 2, "bf16": 2,
+	"b32": 4, "u32": 4, "s32": 4, "f32": 4, "f16x2": 4, "bf16x2": 4,
+	"b64": 8, "u64": 8, "s64": 8, "f64": 8, "texref": 8, "samplerref": 8, "surfref": 8,
+	"b128": 16,
+}
+
+// maxInitialiser bounds the elements of an initialiser, with the zeros that pad its rows.
+const maxInitialiser = 1 << 24
+
+// variableType reads a state space and the directives after it, which come in any order.
+// The result has the size of one element or vector.
+func variableType(s *scanner) Variable {
+	v := Variable{Space: strings.TrimPrefix(s.next(), ".")}
+	lanes := int64(1)
+	for s.kind == directive {
+		switch name := s.token[1:]; {
+		case name == "attribute":
+			skipAttribute(s)
+			continue
+		case name == "align":
+			s.next()
+			align := s.count()
+			if align&(align-1) != 0 || align > 1<<30 {
+				s.fail("an alignment must be a power of two")
+			} else if v.PointsTo == "" { // after .ptr it is that of the target
+				v.Align = int(align)
+			}
+			continue
+		case name == "ptr":
+			v.PointsTo = "generic"
+		case v.PointsTo != "" && (name == "global" || name == "shared" || name == "const" || name == "local"):
+			v.PointsTo = name
+		case name == "v2", name == "v4", name == "v8":
+			lanes = int64(name[1] - '0')
+		case typeSizes[name] != 0:
+			v.Type, v.ElemSize = name, typeSizes[name]
+		default:
+			s.expected("a type")
+		}
+		s.next()
+	}
+	if v.Type == "" {
+		s.expected("a type")
+		v.ElemSize = 1
+	}
+	v.Size, v.Array = lanes*v.ElemSize, lanes > 1
+	if v.Align == 0 {
+		v.Align = int(v.Size)
+	}
+	return v
+}
+
+// declarator reads a name, its dimensions and its initialiser.
+func declarator(s *scanner, v Variable) *Variable {
+	v.Offset = s.start
+	v.Name = s.take(word, "a name")
+	var dims []int64
+	lanes := v.Size / v.ElemSize
+	for s.accept("[") {
+		n := int64(0)
+		if s.token != "]" {
+			n = int64(integer(s))
+		}
+		if n < 0 || v.Size > 0 && n > MaxVariableSize/v.Size || len(dims) == maxNesting {
+			s.fail("%s is too large", v.Name)
+			return &v
+		}
+		s.expect("]")
+		v.Array, v.Size, dims = true, v.Size*n, append(dims, n)
+	}
+	if lanes > 1 {
+		dims = append(dims, lanes)
+	}
+	if !s.accept("=") {
+		return &v
+	}
+	if strings.HasSuffix(v.Type, "ref") {
+		s.skipBraces() // a sampler's settings
+		return &v
+	}
+	v.Initial = initialiser(s, []Operand{}, dims)
+	if size := int64(len(v.Initial)) * v.ElemSize; v.Size == 0 {
+		v.Size = size
+	} else if size > v.Size {
+		s.fail("%s has more initial values than elements", v.Name)
+	}
+	return &v
+}
+
+func declareVariables(s *scanner, declare func(*Variable)) {
+	template := variableType(s)
+	s.list(";", func() { declare(declarator(s, template)) })
+}
+
+// initialiser appends the elements of an array with the given dimensions.
+func initialiser(s *scanner, elements []Operand, dims []int64) []Operand {
+	if len(dims) == 0 || !s.accept("{") {
+		return append(elements, initialValue(s))
+	}
+	row := int64(1)
+	for _, n := range dims[1:] {
+		row = min(row*min(n, maxInitialiser), maxInitialiser)
+	}
+	s.list("}", func() {
+		nested, start := s.token == "{", len(elements)
+		elements = initialiser(s, elements, dims[1:])
+		if nested && int64(start)+row > maxInitialiser || len(elements) > maxInitialiser {
+			s.fail("the initialiser has more than %d elements", maxInitialiser)
+		} else if short := start + int(row) - len(elements); nested && short > 0 {
+			elements = append(elements, make([]Operand, short)...)
+		}
+	})
+	return elements
+}
+
+// initialValue reads a constant or an address. One byte of an address, as in 0xFF00(x),
+// is a List with the mask as its Value.
+func initialValue(s *scanner) Operand {
+	if s.kind == word {
+		return initialAddress(s)
+	}
+	value := constant(s)
+	if s.accept("(") {
+		value.Kind, value.Parts = List, []Operand{initialAddress(s)}
+		s.expect(")")
+	}
+	return value
+}
+
+func initialAddress(s *scanner) Operand {
+	address := Operand{Kind: Name, Name: s.take(word, "a name")}
+	if address.Name == "generic" && s.accept("(") {
+		address.Name = s.take(word, "a name")
+		address.Value = displacement(s)
+		s.expect(")")
+	}
+	address.Value += displacement(s)
+	return address
+}
