@@ -2,6 +2,7 @@ package gates
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/logic/sat"
@@ -79,6 +80,14 @@ func (c *Circuit) imply(own sat.Lit, l Lit) {
 
 // Solve tells whether the requirements can be met with some literals true.
 func (c *Circuit) Solve(ctx context.Context, assumptions ...Lit) (bool, error) {
+	return c.SolveWithin(ctx, math.MaxInt64, assumptions...)
+}
+
+// Conflicts returns how many dead ends all searches have met.
+func (c *Circuit) Conflicts() uint64 { return c.solver.Conflicts }
+
+// SolveWithin is Solve, but gives up with sat.ErrPatience after about a number of conflicts.
+func (c *Circuit) SolveWithin(ctx context.Context, conflicts uint64, assumptions ...Lit) (bool, error) {
 	own := make([]sat.Lit, len(assumptions))
 	for i, l := range assumptions {
 		own[i] = c.define(l)
@@ -87,7 +96,7 @@ func (c *Circuit) Solve(ctx context.Context, assumptions ...Lit) (bool, error) {
 	if ctx.Err() != nil { // the solver need not look, and the gates may be unfinished
 		return false, context.Cause(ctx)
 	}
-	return c.solver.Solve(ctx, own...)
+	return c.solver.SolveWithin(ctx, conflicts, own...)
 }
 
 // patience bounds the conflicts that Never spends.

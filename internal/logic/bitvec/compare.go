@@ -1,0 +1,175 @@
+package bitvec
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/lakmus-project/lakmus/internal/ir/kernel"
+)
+
+// Less returns x < y. Where neither side can wrap, it is brought to one form, a sum below a
+// constant, so that an index below n and its byte offset below 4n are the same term.
+func (b *Table) Less(x, y Term, signed bool) Term {
+	t := b.Type(x)
+	sx, sy := b.view(x, signed), b.view(y, signed)
+	fits := signed || sx.Low >= 0 && sy.Low >= 0
+	switch {
+	case x == y || fits && sx.Low >= sy.High:
+		return False
+	case fits && sx.High < sy.Low:
+		return True
+	}
+	if t == kernel.I64 && (!fits || sx.plus(sy.times(-1)) == Everything) {
+		return b.rawLess(x, y, signed)
+	}
+	addends, constant := b.linear(b.Sub(b.Extend(x, kernel.I64, signed), b.Extend(y, kernel.I64, signed)))
+	if b.spanOf(addends, constant) == Everything || constant == math.MinInt64 {
+		return b.rawLess(x, y, signed)
+	}
+	return b.sumBelow(addends, -constant)
+}
+
+func (b *Table) rawLess(x, y Term, signed bool) Term {
+	op := kernel.ULess
+	if signed {
+		op = kernel.SLess
+	}
+	return b.operation(kernel.Arithmetic{Op: op, Type: b.Type(x)}, x, y)
+}
+
+// sumBelow returns the condition that a sum of 64 bits, which does not wrap, is below a limit.
+func (b *Table) sumBelow(addends []Addend, limit int64) Term {
+	span := b.spanOf(addends, 0)
+	switch {
+	case span == Everything:
+		return b.operation(below, b.Plus(b.sum(kernel.I64, addends, 0), -limit), b.Int(0))
+	case span.High < limit:
+		return True
+	case span.Low >= limit:
+		return False
+	}
+	scaled, divisor := reduce(addends)
+	rest := b.sum(kernel.I64, scaled, 0)
+	var cond Term
+	if divisor < 0 { // -d*rest < limit is rest > -limit/d
+		limit = floorDiv(-limit, -divisor) + 1
+	} else {
+		limit = floorDiv(limit-1, divisor) + 1
+	}
+	if n := b.nodes[rest]; n.Op == kernel.ZeroExtend && n.From == kernel.Pred {
+		cond = b.Not(n.args[0])
+	} else {
+		cond = b.operation(below, rest, b.Int(limit))
+	}
+	if divisor < 0 {
+		return b.Not(cond)
+	}
+	return cond
+}
+
+// reduce divides addends by their common divisor, whose sign makes the first one positive.
+func reduce(addends []Addend) (scaled []Addend, divisor int64) {
+	for _, a := range addends {
+		divisor = gcd(divisor, a.Factor)
+	}
+	if addends[0].Factor < 0 {
+		divisor = -divisor
+	}
+	for _, a := range addends {
+		scaled = append(scaled, Addend{a.Term, a.Factor / divisor})
+	}
+	return scaled, divisor
+}
+
+// Equal returns x == y.
+func (b *Table) Equal(x, y Term) Term {
+	t := b.Type(x)
+	if t == kernel.Pred {
+		return b.Select(x, y, b.Not(y))
+	}
+	if x == y {
+		return True
+	}
+	if !b.MayEqual(x, y) {
+		return False
+	}
+	addends, constant := b.linear(b.Sub(x, y))
+	if len(addends) == 0 {
+		return Bool(constant == 0)
+	}
+	if span := b.spanOf(addends, constant); neverWraps(t, span) {
+		var divisor int64
+		addends, divisor = reduce(addends)
+		if !span.Contains(0) || constant%divisor != 0 {
+			return False
+		}
+		constant /= divisor
+	}
+	switch first := addends[0]; {
+	case len(addends) == 1 && (first.Factor == 1 || first.Factor == -1):
+		return b.equalAtoms(first.Term, b.Const(t, uint64(-constant*first.Factor)))
+	case len(addends) == 2 && constant == 0 && (first.Factor == 1 || first.Factor == -1) && addends[1].Factor == -first.Factor:
+		return b.equalAtoms(first.Term, addends[1].Term)
+	}
+	return b.operation(kernel.Arithmetic{Op: kernel.Eq, Type: t}, b.sum(t, addends, 0), b.Const(t, uint64(-constant)))
+}
+
+// neverWraps tells whether the only multiple of 2^width in a span can be 0.
+func neverWraps(t kernel.Type, span Interval) bool {
+	return span != Everything && (t == kernel.I64 || span.Low >= -int64(t.Mask()) && span.High <= int64(t.Mask()))
+}
+
+// equalAtoms compares a term that is no sum with another, or with a constant.
+func (b *Table) equalAtoms(x, y Term) Term {
+	n, m := b.nodes[x], b.nodes[y]
+	switch {
+	case b.isExtension(x) && m.Op == opConst:
+		narrow := b.Const(n.From, m.value)
+		return b.And(Bool(b.Extend(narrow, n.Type, n.Op == kernel.SignExtend) == y), b.Equal(n.args[0], narrow))
+	case b.isExtension(x) && n.Arithmetic == m.Arithmetic:
+		return b.Equal(n.args[0], m.args[0])
+	case n.Op == opElement && m.Op == opElement && n.value == m.value && b.arrays[n.value].Distinct:
+		return b.Equal(n.args[0], m.args[0])
+	}
+	return b.operation(kernel.Arithmetic{Op: kernel.Eq, Type: n.result}, x, y)
+}
+
+// MayEqual is false if x and y plainly differ. It makes no terms, so it is cheap enough for all pairs.
+func (b *Table) MayEqual(x, y Term) bool {
+	restX, constX := b.Split(x)
+	restY, constY := b.Split(y)
+	if restX == restY {
+		return constX == constY
+	}
+	t := b.Type(x)
+	if !b.Signed(x).Meets(b.Signed(y)) {
+		return false
+	}
+	var oneX, oneY [1]Addend
+	var room [8]Addend
+	addends := merge(room[:0], t, b.addends(restX, &oneX), 1, b.addends(restY, &oneY), -1)
+	constant := t.Signed(uint64(constX - constY))
+	var divisor int64
+	var ones uint64
+	for _, a := range addends {
+		divisor, ones = gcd(divisor, a.Factor), ones|b.field(t, a)
+	}
+	if bits.TrailingZeros64(uint64(constant)) < bits.TrailingZeros64(ones) {
+		return false
+	}
+	span := b.spanOf(addends, constant)
+	switch {
+	case !neverWraps(t, span):
+		return true
+	case !span.Contains(0) || constant%divisor != 0:
+		return false
+	case len(addends) != 2 || constant != 0 || addends[0].Factor != -addends[1].Factor:
+		return true
+	}
+	n, m := &b.nodes[addends[0].Term], &b.nodes[addends[1].Term]
+	if b.isExtension(addends[0].Term) && n.Arithmetic == m.Arithmetic ||
+		n.Op == opElement && m.Op == opElement && n.value == m.value && b.arrays[n.value].Distinct {
+		return b.MayEqual(n.args[0], m.args[0])
+	}
+	return true
+}
