@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lakmus-project/lakmus/internal/check/verify"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
 
@@ -36,7 +37,7 @@ func (in input) read() (*source.File, error) {
 	if in.file != nil || in.err != nil {
 		return in.file, in.err
 	}
-	return source.Read(in.name)
+	return verify.ReadFile(in.name)
 }
 
 // takesTests makes a command need at least one argument, and complete it as a test.

@@ -14,6 +14,7 @@ import (
 	"github.com/lakmus-project/lakmus/internal/frontend/launch"
 	"github.com/lakmus-project/lakmus/internal/ir/fault"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/model/catalog"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
@@ -50,9 +51,10 @@ type Target struct {
 	// Choice is what the flags must add to pick this launch among those of the file.
 	Choice *launch.Spec
 
-	entry   *entry
-	host    hostLaunch
-	readers *readers
+	entry    *entry
+	instance string // the name that the reader is asked for
+	host     hostLaunch
+	readers  *readers
 }
 
 // An Answer is what one model says of one target.
@@ -145,7 +147,7 @@ func (t *Target) Declaration() source.Span {
 }
 
 // RulesOf returns what a model lets the SIMT engine assume of kernels in a language, or nil if it declares nothing.
-func (c *Checker) RulesOf(_ context.Context, model string, language kernelLanguage) (*simt.Rules, error) {
+func (c *Checker) RulesOf(_ context.Context, model string, language program.Dialect) (*simt.Rules, error) {
 	declared, _, err := c.Catalog.SIMT(model, language)
 	if declared == nil {
 		return nil, err

@@ -9,7 +9,6 @@ import (
 
 	"github.com/lakmus-project/lakmus/internal/frontend/launch"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
-	"github.com/lakmus-project/lakmus/internal/ir/kernel/passes"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/output/report"
 	"github.com/lakmus-project/lakmus/internal/source"
@@ -75,7 +74,7 @@ func (c *Checker) plan(ctx context.Context, file *source.File, launched bool) (*
 		}
 		spec := c.Launch.Over(own.Over(general))
 		names := e.instancesFor(spec, own)
-		if names == nil {
+		if len(names) == 0 {
 			plan.Skipped = append(plan.Skipped, report.Skip{Kernel: e.Name, Reason: "it is a template with no instance"})
 		}
 		for _, name := range names {
@@ -86,7 +85,7 @@ func (c *Checker) plan(ctx context.Context, file *source.File, launched bool) (*
 				plan.Skipped = append(plan.Skipped, report.Skip{Kernel: name, Reason: "it has no launch"})
 			}
 			for _, host := range hosts {
-				t := &Target{File: file, Name: name, Spec: spec, Sources: sources, Choice: new(launch.Spec), entry: e, host: host, readers: readers}
+				t := &Target{File: file, Name: name, instance: name, Spec: spec, Sources: sources, Choice: new(launch.Spec), entry: e, host: host, readers: readers}
 				t.choose(len(entries) > 1 || len(names) > 1 || len(survey.entries) > 1 && wanted == nil)
 				plan.Targets = append(plan.Targets, t)
 			}
@@ -144,15 +143,14 @@ func (c *Checker) load(ctx context.Context, t *Target, compile bool) (err error)
 	return t.placed(err)
 }
 
-func (t *Target) lower(ctx context.Context, compile bool) (err error) {
-	arch := cmp.Or(t.Spec.Value(launch.Arch), defaultArch)
-	if t.Kernel, t.Reader, err = t.readers.lower(ctx, t.entry, t.Name, t.Spec, compile); err != nil {
+func (t *Target) lower(ctx context.Context, compile bool) error {
+	l, err := t.readers.lower(ctx, t.entry, t.instance, t.Spec, compile)
+	if err != nil {
 		return err
 	}
-	if t.Name = t.Kernel.Name; t.Kernel.Language != program.OpenCL {
-		t.Arch = cmp.Or(t.entry.arch, arch)
+	if t.Kernel, t.Name, t.Reader = l.kernel, l.kernel.Name, l.reader; l.kernel.Language != program.OpenCL {
+		t.Arch = l.arch
 	}
-	passes.Simplify(t.Kernel)
 	return nil
 }
 

@@ -4,18 +4,23 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"io"
+	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/frontend/compiler"
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx"
 	"github.com/lakmus-project/lakmus/internal/frontend/launch"
+	"github.com/lakmus-project/lakmus/internal/frontend/ptx"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
+	"github.com/lakmus-project/lakmus/internal/ir/kernel/passes"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
-
-type kernelLanguage = program.Dialect
 
 // The choices of compiler.
 const (
@@ -29,7 +34,6 @@ var Compilers = []string{AutoCompiler, NoCompiler, "nvcc", "clang"}
 const (
 	builtinReader = "built-in"
 	ptxReader     = "ptx"
-	defaultArch   = "sm_80"
 )
 
 // ReadOptions say how to read a kernel file.
@@ -44,12 +48,37 @@ type ReadOptions struct {
 
 // readers gets kernels out of one file, by the built-in reader where that can.
 type readers struct {
-	file     *source.File
-	language program.Dialect
-	opts     *ReadOptions
-	units    map[string]*cxx.Unit // by target
-	kernels  int                  // how many the user has in the file
-	warnings []*source.Error
+	compilations
+	units     map[string]*cxx.Unit // by target
+	compiling bool                 // whether the built-in reader is out of the question
+	kernels   int                  // how many the user has in the file
+	warnings  []*source.Error
+}
+
+// lowered is a kernel, and how it was read.
+type lowered struct {
+	kernel       *kernel.Kernel
+	reader, arch string
+}
+
+// ReadFile is source.Read for kernel files. PTX may be far larger than source.
+func ReadFile(path string) (*source.File, error) {
+	info, err := os.Stat(path)
+	if err != nil || info.Size() <= source.MaxFileSize || !strings.EqualFold(filepath.Ext(path), ".ptx") {
+		return source.Read(path)
+	}
+	if info.Size() > ptx.MaxSize {
+		return nil, fmt.Errorf("%s: the PTX is larger than the limit of %d MiB", path, ptx.MaxSize>>20)
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close() //nolint:errcheck // it is only read
+	var text strings.Builder
+	text.Grow(int(info.Size()))
+	_, err = io.Copy(&text, io.LimitReader(file, ptx.MaxSize))
+	return &source.File{Name: path, Text: text.String()}, err
 }
 
 // LanguageOf tells whether a file is a kernel file, and in which language.
@@ -84,10 +113,39 @@ func newReaders(file *source.File, opts *ReadOptions) (*readers, error) {
 	if !ok {
 		return nil, source.Errorf(file.Span(0, 0), "this is not a kernel").WithHint("verify takes .cu, .cuh, .hip, .cl and .ptx files, and check takes litmus tests")
 	}
-	return &readers{file: file, language: language, opts: opts, units: map[string]*cxx.Unit{}}, nil
+	r := &readers{compilations: compilations{file: file, language: language, opts: opts}, units: map[string]*cxx.Unit{}}
+	automatic := opts.Compiler == AutoCompiler
+	switch {
+	case language == program.PTX:
+		r.compiling = true
+	case opts.Compiler == "" || opts.Compiler == NoCompiler:
+		if opts.CompileCommands != "" {
+			return nil, errors.New("a compile_commands.json is for a compiler, so -p cannot go with --compiler none")
+		}
+	default:
+		r.compiling = !automatic || opts.CompileCommands != ""
+	}
+	return r, nil
 }
 
-func (r *readers) canCompile() bool { return false }
+// canCompile tells whether a compiler may take over from the built-in reader.
+func (r *readers) canCompile() bool {
+	return r.opts.Compiler == AutoCompiler && !r.opts.NoFiles && compiler.Available(AutoCompiler, r.language)
+}
+
+// handsOver tells whether a compiler takes over after an error. If none is there to, the error's hint says that one would help.
+func (r *readers) handsOver(err error) bool {
+	if !cxx.IsUnsupported(err) {
+		return false
+	}
+	if r.canCompile() {
+		return true
+	}
+	if located, _ := errors.AsType[*source.Error](err); located.Hint == "" && r.opts.Compiler == AutoCompiler {
+		located.WithHint("with %s on PATH, Lakmus would compile the file instead", map[bool]string{false: "nvcc", true: "clang"}[r.language == program.OpenCL])
+	}
+	return false
+}
 
 func (r *readers) unit(ctx context.Context, arch string) (unit *cxx.Unit, err error) {
 	if unit = r.units[arch]; unit != nil {
@@ -102,35 +160,69 @@ func (r *readers) unit(ctx context.Context, arch string) (unit *cxx.Unit, err er
 	return unit, err
 }
 
-// survey lists the file's kernels. The target decides what #if keeps, so a comment's is looked for first.
-func (r *readers) survey(ctx context.Context, flags *launch.Spec) (*survey, error) {
-	if r.language == program.PTX || r.opts.Compiler == "nvcc" || r.opts.Compiler == "clang" {
-		return nil, errors.New("compilers and PTX are not supported yet")
-	}
+// survey lists the file's kernels.
+func (r *readers) survey(ctx context.Context, flags *launch.Spec) (s *survey, err error) {
+	s = new(survey)
+	// The target decides what #if keeps, so a comment's is looked for before the file is read.
+	scanned, mistake := launch.ReadComments(launch.ScanComments(r.file))
 	arch := flags.Value(launch.Arch)
-	if arch == "" && strings.Contains(strings.ToLower(r.file.Text), "arch") {
-		if comments, err := launch.ReadComments(scanComments(r.file)); err == nil {
-			arch = cmp.Or(comments.Values(launch.Arch)...)
+	if mistake == nil {
+		arch = cmp.Or(arch, cmp.Or(scanned.Values(launch.Arch)...))
+	}
+	if r.language != program.PTX {
+		switch unit, err := r.unit(ctx, cmp.Or(arch, compiler.DefaultArch)); {
+		case err == nil:
+			for _, k := range unit.Kernels {
+				s.entries = append(s.entries, entryOf(k, r.file))
+			}
+			scanned, mistake = launch.ReadComments(unit.Comments)
+			if !r.compiling {
+				r.warnings = unit.Warnings
+			}
+		case ctx.Err() != nil, !r.compiling && !r.handsOver(err):
+			return nil, err
+		default:
+			r.compiling = true
 		}
 	}
-	unit, err := r.unit(ctx, cmp.Or(arch, defaultArch))
-	if err != nil {
-		return nil, err
+	if s.comments = scanned; mistake != nil {
+		return nil, mistake
 	}
-	s := new(survey)
-	for _, k := range unit.Kernels {
-		s.entries = append(s.entries, entryOf(k, r.file))
+	if r.compiling {
+		wanted := s.comments.Values(launch.Kernel)
+		if flags.KernelName() != "" {
+			wanted = []string{flags.KernelName()}
+		}
+		unit, err := r.compile(ctx, arch, slices.DeleteFunc(wanted, func(name string) bool { return !strings.Contains(name, "<") }))
+		if err != nil {
+			return nil, err
+		}
+		s.entries = entriesOf(unit.Module, r.file, s.entries)
 	}
-	r.warnings, r.kernels = unit.Warnings, len(s.declarations())
-	s.comments, err = launch.ReadComments(unit.Comments)
-	return s, err
+	r.kernels = len(s.declarations())
+	return s, nil
 }
 
-func (r *readers) lower(ctx context.Context, _ *entry, name string, spec *launch.Spec, _ bool) (k *kernel.Kernel, reader string, err error) {
-	unit, err := r.unit(ctx, cmp.Or(spec.Value(launch.Arch), defaultArch))
-	if err != nil {
-		return nil, "", err
+// lower returns a kernel, simplified. With compile, it does not try the built-in reader.
+func (r *readers) lower(ctx context.Context, e *entry, name string, spec *launch.Spec, compile bool) (_ *lowered, err error) {
+	arch := spec.Value(launch.Arch)
+	if !compile && !r.compiling {
+		l := &lowered{reader: builtinReader, arch: cmp.Or(arch, compiler.DefaultArch)}
+		unit, err := r.unit(ctx, l.arch)
+		if err == nil {
+			l.kernel, err = unit.Lower(ctx, name, cxx.LowerOptions{TemplateArgs: spec.TemplateArgs(), Mentions: spec.Mentions()})
+		}
+		if err == nil {
+			passes.Simplify(l.kernel)
+			return l, nil
+		} else if !r.handsOver(err) {
+			return nil, err
+		}
 	}
-	k, err = unit.Lower(ctx, name, cxx.LowerOptions{TemplateArgs: spec.TemplateArgs(), Mentions: spec.Mentions()})
-	return k, builtinReader, err
+	if e.template && name == e.Name {
+		if name, err = e.instanceWith(spec.TemplateArgs()); err != nil {
+			return nil, err
+		}
+	}
+	return r.compilations.lower(ctx, e, name, arch)
 }

@@ -6,7 +6,6 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/lakmus-project/lakmus/internal/frontend/cxx/token"
 	"github.com/lakmus-project/lakmus/internal/frontend/launch"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
 	"github.com/lakmus-project/lakmus/internal/source"
@@ -62,7 +61,7 @@ func (s *Sources) of(site *kernel.Site) *sourceFile {
 		if f.file == nil || site.System {
 			return nil
 		}
-		comments, _ := launch.ReadComments(scanComments(f.file)) // those of the main file have been checked
+		comments, _ := launch.ReadComments(launch.ScanComments(f.file)) // those of the main file have been checked
 		return comments
 	})
 	s.files[site.File] = f
@@ -81,11 +80,16 @@ func (s *Sources) Span(site *kernel.Site) source.Span {
 	if site.Span.File != nil || file == nil {
 		return site.Span
 	}
+	return spanAt(file, site.Line, site.Column)
+}
+
+// spanAt returns a place that a compiler names, or the line's first word if it names no column.
+func spanAt(file *source.File, wanted, column int) source.Span {
 	start, number := 0, 1
 	for line := range strings.Lines(file.Text) {
-		if number == site.Line {
+		if number == wanted {
 			// A compiler counts columns in bytes.
-			at := start + min(max(site.Column-1, len(line)-len(strings.TrimLeft(line, " \t"))), len(strings.TrimRight(line, "\n")))
+			at := start + min(max(column-1, len(line)-len(strings.TrimLeft(line, " \t"))), len(strings.TrimRight(line, "\n")))
 			return file.Span(at, at)
 		}
 		start, number = start+len(line), number+1
@@ -98,12 +102,6 @@ func (s *Sources) ignoredAt(site *kernel.Site) []string {
 		return comments.Ignored(site.Line)
 	}
 	return nil
-}
-
-// scanComments finds a file's comments with no regard to #if.
-func scanComments(file *source.File) []source.Span {
-	_, comments, _ := token.Scan(file)
-	return comments
 }
 
 func samePath(a, b string) bool {

@@ -26,8 +26,8 @@ type entry struct {
 	templateParams []string
 	instances      []string
 	launches       []hostLaunch
-	system         bool   // it belongs to a library
-	arch           string // of a .ptx file
+	system         bool     // it belongs to a library
+	symbols        []string // of its instances, if it has been compiled
 }
 
 // A hostLaunch is what a <<<…>>> says. A size that is no constant is zero.
@@ -81,6 +81,9 @@ func (s *survey) choose(wanted *launch.Setting, file *source.File) ([]*entry, er
 
 // isNamed lets a name leave out its outer namespaces.
 func (e *entry) isNamed(name string) bool {
+	if slices.Contains(e.symbols, name) {
+		return true
+	}
 	name, _, _ = strings.Cut(strings.TrimPrefix(name, "::"), "<")
 	name = strings.TrimSpace(name)
 	return e.Name == name || strings.HasSuffix(e.Name, "::"+name)
@@ -89,6 +92,9 @@ func (e *entry) isNamed(name string) bool {
 // instancesFor returns the names of the kernels that e stands for: none for a template with no instance.
 func (e *entry) instancesFor(spec, own *launch.Spec) []string {
 	for _, name := range []string{spec.KernelName(), own.KernelName()} {
+		if slices.Contains(e.symbols, name) {
+			return []string{name}
+		}
 		if _, arguments, found := strings.Cut(name, "<"); found && e.isNamed(name) {
 			return []string{e.Name + "<" + arguments}
 		}
@@ -96,7 +102,7 @@ func (e *entry) instancesFor(spec, own *launch.Spec) []string {
 	given := spec.TemplateArgs()
 	hasArgument := slices.ContainsFunc(e.templateParams, func(param string) bool { return given[param] != "" })
 	// A template that is asked for by name may have defaults. If not, the reader says what is missing.
-	if !e.template || hasArgument || e.instances == nil && spec.KernelName() != "" {
+	if hasArgument || len(e.instances) == 0 && (!e.template || spec.KernelName() != "") {
 		return []string{e.Name}
 	}
 	return e.instances

@@ -185,3 +185,21 @@ func FuzzComments(f *testing.F) {
 		}
 	})
 }
+
+func TestScanComments(t *testing.T) {
+	var got []string
+	for _, comment := range ScanComments(&source.File{Text: `a = "// lakmus \" //"; b = '"'; c = 1'000; // one
+#if 0
+#ifdef X
+#endif
+// hidden
+#else
+/* two */ d = R"x(/* )" )x"; // three
+#endif
+/* four`}) {
+		got = append(got, strings.TrimSpace(comment.Text()))
+	}
+	if want := []string{"one", "two", "three", "four"}; !slices.Equal(got, want) {
+		t.Errorf("the comments are %q, want %q", got, want)
+	}
+}
