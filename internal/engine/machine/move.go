@@ -124,7 +124,9 @@ func (m *mover) complete(op *offer, read int64) {
 	if e.to != nil {
 		m.advance(e)
 		if op.kind == arrive {
-			m.meet(e.to.waits)
+			m.meet(e.to.waits, e.to)
+		} else if e.to.finished() {
+			m.stopWaitingFor(e.to)
 		}
 	}
 	m.emit(op.thread, op.pc)
@@ -155,26 +157,41 @@ func (m *mover) emit(who, what int) {
 	m.visit(&m.move)
 }
 
-// meet opens a barrier if the thread that has just arrived is the last.
-func (m *mover) meet(arrived *offer) {
-	missing := func(n *node) bool { return n.index != arrived.thread && arrived.awaits(n) && !arrived.matches(n.waits) }
+// meet opens a barrier if the thread that has just moved was the last that it waited for.
+func (m *mover) meet(arrived *offer, moved *node) {
+	missing := func(n *node) bool { return n.index != moved.index && arrived.awaits(n) && !arrived.matches(n.waits) }
 	if slices.ContainsFunc(m.threads, missing) {
 		return
 	}
 	m.advance(arrived.follow(0))
 	for _, n := range m.threads {
-		if n.index != arrived.thread && arrived.awaits(n) {
+		if n.index != arrived.thread && n.index != moved.index && arrived.awaits(n) {
 			m.advance(n.waits.follow(0))
 		}
 	}
 }
+
+// stopWaitingFor opens the barriers that waited only for a thread that has just ended.
+func (m *mover) stopWaitingFor(ended *node) {
+	for i, n := range m.threads {
+		if n.waits == nil || !n.waits.barrier().SkipsEnded || !n.waits.awaits(m.threads[ended.index]) {
+			continue
+		}
+		if !slices.ContainsFunc(m.threads[:i], func(other *node) bool { return n.waits.awaits(other) && n.waits.matches(other.waits) }) {
+			m.meet(n.waits, ended)
+		}
+	}
+}
+
+// finished tells whether a thread has run to its end.
+func (n *node) finished() bool { return n.ended() && n.stop == nil }
 
 func (op *offer) barrier() *program.Barrier { return op.node.Code[op.pc].(*program.Barrier) }
 
 // awaits tells whether the barrier op waits for a thread.
 func (op *offer) awaits(n *node) bool {
 	b := op.barrier()
-	if !n.Place.Shares(op.node.Place, b.Group) {
+	if !n.w.program.Invites(b, op.thread, n.index) || b.SkipsEnded && n.finished() {
 		return false
 	}
 	return !b.Named || slices.ContainsFunc(n.Code, func(instr program.Instr) bool {
@@ -198,7 +215,7 @@ func divergent(threads []*node) *offer {
 		}
 		for _, other := range threads {
 			elsewhere := other.waits != nil && other.waits.awaits(n) && !n.waits.matches(other.waits)
-			if n.waits.awaits(other) && (elsewhere || other.ended() && other.stop == nil) {
+			if n.waits.awaits(other) && (elsewhere || other.finished()) {
 				return n.waits
 			}
 		}

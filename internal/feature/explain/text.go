@@ -149,10 +149,10 @@ func (x *Execution) absentees(s Stop) string {
 		return ""
 	}
 	var ended, fates []string
-	for _, t := range x.Program.Threads {
-		i := slices.IndexFunc(x.Stops, func(other Stop) bool { return other.Thread == t })
+	for other, t := range x.Program.Threads {
+		i := slices.IndexFunc(x.Stops, func(stop Stop) bool { return stop.Thread == t })
 		switch {
-		case !t.Place.Shares(s.Thread.Place, barrier.Group):
+		case !x.Program.Invites(barrier, slices.Index(x.Program.Threads, s.Thread), other), i < 0 && barrier.SkipsEnded:
 		case i < 0:
 			ended = append(ended, threadName(t))
 		case x.Stops[i].At != s.At && len(fates) < 2:

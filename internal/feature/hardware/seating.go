@@ -53,9 +53,17 @@ func peers(p *program.Program, thread int, b *program.Barrier) uint64 {
 	var set uint64
 	for u, t := range p.Threads {
 		names := slices.ContainsFunc(barriers(t), func(other *program.Barrier) bool { return other.Label == b.Label })
-		if t.Place.Shares(p.Threads[thread].Place, b.Group) && (names || !b.Named) {
+		if p.Invites(b, thread, u) && (names || !b.Named && !endsBefore(t, p.Threads[thread], b)) {
 			set |= 1 << u
 		}
 	}
 	return set
+}
+
+// endsBefore tells whether a thread that lacks another's barrier is sure to end while that one waits.
+func endsBefore(t, waiting *program.Thread, b *program.Barrier) bool {
+	own, earlier := barriers(t), barriers(waiting)
+	earlier = earlier[:slices.Index(earlier, b)]
+	return b.SkipsEnded && len(own) <= len(earlier) &&
+		slices.EqualFunc(own, earlier[:len(own)], func(x, y *program.Barrier) bool { return x.Label == y.Label })
 }

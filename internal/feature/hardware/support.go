@@ -50,7 +50,7 @@ func checkSupport(p *program.Program, target Target) error {
 			return refuse(target, o.Span, "a harness has no translation of %s (%s)", what, o.Name)
 		}
 		for _, tag := range o.Tags {
-			if tag != program.FineGrainAtomics {
+			if tag != program.FineGrainAtomics && tag != program.OfKernel {
 				return refuse(target, o.Span, "%s is in %s memory", o.Name, tag)
 			}
 		}

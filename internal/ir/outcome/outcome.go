@@ -109,6 +109,8 @@ func (r *Result) Conclude(p *program.Program) {
 // Flags that a program raises under any model.
 const (
 	BarrierDivergence = "barrier-divergence"
+	BadWarpMask       = "bad-warp-mask"
+	DivisionByZero    = "division-by-zero"
 	OutOfBounds       = "out-of-bounds"
 )
 

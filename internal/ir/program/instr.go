@@ -2,6 +2,7 @@ package program
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/source"
 )
@@ -33,6 +34,9 @@ type Action struct {
 	// CellType is, for a load or store of the C family, the type that it goes through.
 	CellType fmt.Stringer
 }
+
+// NonCoherent is the tag of a load through a read-only cache, as with __ldg.
+const NonCoherent = "NC"
 
 // An Operation is an instruction that makes events.
 type Operation interface {
@@ -100,7 +104,15 @@ type Barrier struct {
 	// OneWay makes it a signal. One that waits passes once each thread in From has
 	// arrived at its Label, however often either has been there before.
 	OneWay bool
-	From   []int
+	// From, for any other barrier, narrows the group to some threads unless it is nil.
+	From []int
+	// SkipsEnded makes it not wait for a thread that ends without coming, as in a CUDA kernel.
+	SkipsEnded bool
+}
+
+// Invites tells whether a barrier of one thread is for another too.
+func (p *Program) Invites(b *Barrier, thread, other int) bool {
+	return p.Threads[other].Place.Shares(p.Threads[thread].Place, b.Group) && (b.From == nil || slices.Contains(b.From, other))
 }
 
 // Assign sets a register.

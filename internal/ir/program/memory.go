@@ -46,6 +46,9 @@ const Unbounded = -1
 // FineGrainAtomics is the tag of OpenCL's global_fga memory.
 const FineGrainAtomics = "FGA"
 
+// OfKernel is the tag of every object of a kernel.
+const OfKernel = "KERNEL"
+
 // A Field is one cell of an object's element.
 type Field struct {
 	Name   string // what follows the element's name: "", ".head", ".slot[2]"

@@ -2,6 +2,7 @@ package reference
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 )
@@ -14,6 +15,9 @@ type meeting struct {
 	count int // of the thread's earlier barriers with that label
 	// The halves of a split barrier are counted apart.
 	arrives, awaits bool
+
+	skipsEnded bool
+	from       string // the threads that it is narrowed to, a character for each
 
 	signal *program.Barrier // for a one-way barrier, the barrier; the rest is then blank
 }
@@ -53,7 +57,7 @@ func (e *enumeration) meetings(p path) (list []meeting, passed int) {
 			unsupported("a barrier that is not for its whole group")
 		}
 		kind := meeting{label: b.Label, arrives: b.Arrive, awaits: b.Await}
-		list = append(list, meeting{b.Group, e.program.Threads[p.thread].Place.Instance(b.Group), b.Label, counts[kind], b.Arrive, b.Await, nil})
+		list = append(list, meeting{b.Group, e.program.Threads[p.thread].Place.Instance(b.Group), b.Label, counts[kind], b.Arrive, b.Await, b.SkipsEnded, threadSet(b.From), nil})
 		counts[kind]++
 	}
 	for _, event := range p.events {
@@ -68,8 +72,16 @@ func (e *enumeration) meetings(p path) (list []meeting, passed int) {
 	return list, passed
 }
 
+func threadSet(threads []int) string {
+	var set []rune
+	for _, t := range threads {
+		set = append(set, rune(t))
+	}
+	return string(set)
+}
+
 func (e *enumeration) invites(m meeting, thread int) bool {
-	return e.program.Threads[thread].Place.Instance(m.group) == m.place
+	return e.program.Threads[thread].Place.Instance(m.group) == m.place && (m.from == "" || strings.ContainsRune(m.from, rune(thread)))
 }
 
 // meet plays the barriers of one path for each thread. The paths fit if each thread
@@ -83,6 +95,9 @@ func (e *enumeration) meet(paths []path) (fit, diverge bool) {
 	missing := func(m meeting) (threads []int) {
 		for t, list := range lists {
 			reached := list[:min(passed[t]+1, len(list))]
+			if m.skipsEnded && paths[t].ending == finished && passed[t] == len(list) {
+				continue
+			}
 			if m.signal == nil && !m.arrives && e.invites(m, t) && !slices.Contains(reached, m.partner()) ||
 				m.signal != nil && slices.Contains(m.signal.From, t) && !slices.ContainsFunc(reached, m.isAnsweredBy) {
 				threads = append(threads, t)

@@ -138,11 +138,11 @@ func (u *unfolder) attendance(a *arrival, thread int, peers []*arrival) (expecte
 	return expected, arrives
 }
 
-// others returns the other threads of a thread's group.
-func (u *unfolder) others(thread int, group program.Scope) []int {
+// others returns the other threads that a barrier is for.
+func (u *unfolder) others(a *arrival) []int {
 	var threads []int
-	for i, t := range u.Program.Threads {
-		if i != thread && t.Place.Shares(u.Program.Threads[thread].Place, group) {
+	for i := range u.Program.Threads {
+		if i != a.thread && u.Program.Invites(a.barrier, a.thread, i) {
 			threads = append(threads, i)
 		}
 	}
@@ -154,8 +154,11 @@ func (u *unfolder) groupArrives(a *arrival, peers []*arrival) term.ID {
 	if a.barrier.Await {
 		_, all = u.attendance(a, a.thread, peers)
 	}
-	for _, thread := range u.others(a.thread, a.barrier.Group) {
+	for _, thread := range u.others(a) {
 		_, arrives := u.attendance(a, thread, peers)
+		if a.barrier.SkipsEnded && arrives != term.True {
+			arrives = u.Terms.Or(arrives, u.endsWithout(a, thread))
+		}
 		all = u.Terms.And(all, arrives)
 	}
 	return all
@@ -163,7 +166,7 @@ func (u *unfolder) groupArrives(a *arrival, peers []*arrival) term.ID {
 
 func (u *unfolder) namedArrive(a *arrival, peers []*arrival) term.ID {
 	all := term.True
-	for _, thread := range u.others(a.thread, a.barrier.Group) {
+	for _, thread := range u.others(a) {
 		expected, arrives := u.attendance(a, thread, peers)
 		all = u.Terms.And(all, u.Terms.Or(u.Terms.Not(expected), arrives))
 	}
@@ -191,7 +194,7 @@ func (u *unfolder) quorumMet(a *arrival, peers []*arrival) term.ID {
 // or waits too. A thread that still spins may yet come.
 func (u *unfolder) diverges(a *arrival, atRest []term.ID) term.ID {
 	diverges := u.Terms.And(a.reached, u.Terms.Not(a.passes))
-	for _, thread := range u.others(a.thread, a.barrier.Group) {
+	for _, thread := range u.others(a) {
 		diverges = u.Terms.And(diverges, atRest[thread])
 	}
 	return diverges

@@ -4,12 +4,15 @@ package event
 // instruction or on the object, with the halves of a split read-modify-write
 // that the tag applies to.
 var tagSets = map[string]Kind{
+	"KERNEL": Read | Write, // every access of a kernel file
+
 	// OpenCL.
 	"FGA": anyKind, "COARSE": anyKind, "GBAR": Barrier, "KSTART": Barrier, "KEND": Barrier, "MAP": Fence, "UNMAP": Fence,
 
 	// PTX's proxies. GEN is derived: it is whatever is in none of the others.
 	"SUR": anyKind, "TEX": anyKind, "CON": anyKind, "ALIAS": anyKind,
 	"PROXY": Fence,   // any proxy fence
+	"NC":    Read,    // a load through the read-only cache
 	"RED":   anyKind, // a reduction: an atomic that returns nothing
 
 	// Vulkan.

@@ -63,10 +63,14 @@ func (u *unfolder) thread(id int) {
 	end := w.arrive(len(t.Code), w.walk(start, 0, len(t.Code)-1, None))
 	w.keepOutOfPeriod(u.Terms.Not(w.ended))
 	finished := term.False
+	var totals map[tally]term.ID
 	if end != nil {
 		finished = end.guard
+		for label, counter := range w.labels {
+			totals = put(totals, label, end.registers[counter])
+		}
 	}
-	u.Finished = append(u.Finished, finished)
+	u.Finished, u.totals = append(u.Finished, finished), append(u.totals, totals)
 	for _, stopped := range w.stopped {
 		end = w.merge(stopped, end)
 	}

@@ -48,7 +48,10 @@ func (w *walker) idleTogether(r *round, again *path) term.ID {
 func (u *unfolder) matchQuietRounds(definitions map[term.ID]term.ID) {
 	for _, q := range u.quietRounds {
 		all := term.True
-		for _, thread := range u.others(q.thread, q.group) {
+		for thread, t := range u.Program.Threads {
+			if thread == q.thread || !t.Place.Shares(u.Program.Threads[q.thread].Place, q.group) {
+				continue
+			}
 			joins := term.False
 			for _, other := range u.quietRounds {
 				if other.thread == thread && other.group == q.group {

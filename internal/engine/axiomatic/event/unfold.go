@@ -69,6 +69,7 @@ type unfolder struct {
 
 	locations   map[locationKey]int
 	arrivals    []arrival
+	totals      []map[tally]term.ID // for each thread, how many barriers it has passed when it ends
 	quietRounds []quietRound
 	possible    map[term.ID]values
 	guessed     bool // some address was not a constant
