@@ -66,8 +66,9 @@ func (c *Checker) Check(ctx context.Context, p *program.Program, opts outcome.Op
 	bounded := true
 	incomplete, err := c.Deepen(ctx, p, opts, func(s *Subject) (_ bool, err error) {
 		bounded = s.Graph.Stopped(event.LoopBound, event.Stray) != term.False
-		if s.anyWitness = true; r.Warnings == nil {
-			r.Warnings = s.warnings(ctx)
+		s.anyWitness = true
+		if r.Warnings == nil {
+			r.Warnings = append(s.declaredWarnings(), s.warnings(ctx)...)
 		}
 		err = s.answer(ctx, r)
 		if err == nil && opts.Termination {

@@ -105,6 +105,16 @@ func (s *Subject) refusal() error {
 	return &outcome.Refusal{Reason: source.Errorf(e.Op.Pos(), "%s gives no meaning to %s", s.checker.Name(), what)}
 }
 
+// declaredWarnings points at the first operation that each warn statement of the model names.
+func (s *Subject) declaredWarnings() (warnings []*source.Error) {
+	for _, w := range s.Plan.Warnings {
+		if e := s.circuits.Members(w.Events).Next(0); e >= 0 && s.Graph.Events[e].Op != nil {
+			warnings = append(warnings, source.Errorf(s.Graph.Events[e].Op.Pos(), "%s %s", s.checker.Name(), w.What))
+		}
+	}
+	return warnings
+}
+
 // Query returns the query for the executions in which some terms are true.
 func (s *Subject) Query(assume ...term.ID) search.Query {
 	return search.Query{

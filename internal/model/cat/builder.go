@@ -53,6 +53,7 @@ type check struct {
 type refusal struct {
 	events *term
 	what   string
+	warns  bool
 }
 
 type shown struct {

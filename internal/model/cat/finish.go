@@ -138,7 +138,11 @@ func (b *builder) fill(p *plan.Plan) {
 		p.Flags = append(p.Flags, &c.Flag)
 	}
 	for _, r := range b.refusals {
-		p.Refusals = append(p.Refusals, plan.Refusal{Events: keep(r.events), What: r.what})
+		list := &p.Refusals
+		if r.warns {
+			list = &p.Warnings
+		}
+		*list = append(*list, plan.Refusal{Events: keep(r.events), What: r.what})
 	}
 	for _, s := range b.shown {
 		p.Shown = append(p.Shown, keep(s.term))

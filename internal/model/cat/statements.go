@@ -302,7 +302,7 @@ func (e *evaluator) refuse(stmt *syntax.Refuse, s *scope, f frame) {
 		panic(source.Errorf(stmt.Events.Where(), "what a model refuses must depend on the program alone"))
 	}
 	e.builder.admit(stmt.Span)
-	e.builder.refusals = append(e.builder.refusals, refusal{events, stmt.What})
+	e.builder.refusals = append(e.builder.refusals, refusal{events, stmt.What, stmt.Warns})
 }
 
 // show notes what a model wants drawn. Like herd7, it passes over what it cannot evaluate.

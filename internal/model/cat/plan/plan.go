@@ -130,8 +130,9 @@ type Plan struct {
 	Axioms   []*Axiom
 	Flags    []*Flag
 	Refusals []Refusal
-	Mentions []string // the base names in the model's text, used or not, sorted
-	Shown    []*Node  // what the model's show statements name
+	Warnings []Refusal // of each, What follows the name of the model
+	Mentions []string  // the base names in the model's text, used or not, sorted
+	Shown    []*Node   // what the model's show statements name
 
 	// Interpret is nil but for a model that computes with single events or with
 	// sets of relations in ways that the operators cannot express. Orders is then

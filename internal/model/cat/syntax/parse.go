@@ -97,12 +97,12 @@ func (p *parser) ascend(depth int) { p.depth = depth }
 // atOwnStatement tells whether a statement that herd7 lacks starts here. Its word
 // is a keyword only at the start of a line, so models may still use it as a name.
 func (p *parser) atOwnStatement() bool {
-	if p.token.class != name || p.token.text != "refuse" && p.token.text != "graph" && p.token.text != "simt" {
+	if p.token.class != name || !p.atRefusal() && p.token.text != "graph" && p.token.text != "simt" {
 		return false
 	}
 	breaks := func(from, to int) bool { return from == 0 || strings.Contains(p.file.Text[from:to], "\n") }
 	return breaks(p.lastEnd, p.token.start) &&
-		(p.token.text == "refuse" || p.ahead.class == name && !breaks(p.token.end, p.ahead.start))
+		(p.atRefusal() || p.ahead.class == name && !breaks(p.token.end, p.ahead.start))
 }
 
 // list parses item {separator item}.
@@ -137,7 +137,7 @@ func (p *parser) statement() Stmt {
 		return p.graph()
 	case p.token.class == name && p.token.text == "simt":
 		return p.simt()
-	case p.token.class == name && p.token.text == "refuse":
+	case p.atRefusal():
 		return p.refuse()
 	case p.accept("let"):
 		return p.let(start)
@@ -198,13 +198,18 @@ func (p *parser) simt() Stmt {
 	return &SIMT{p.since(start), openCL, equalScopes}
 }
 
-// refuse = "refuse" expr "as" STRING
+func (p *parser) atRefusal() bool {
+	return p.token.class == name && (p.token.text == "refuse" || p.token.text == "warn")
+}
+
+// refuse = ("refuse" | "warn") expr "as" STRING
 func (p *parser) refuse() Stmt {
+	warns := p.token.text == "warn"
 	start := p.next().start
 	events := p.expr()
 	p.expect("as")
 	what := p.take(quoted, "what is refused, in quotes")
-	return &Refuse{p.since(start), events, what}
+	return &Refuse{p.since(start), events, what, warns}
 }
 
 // let = "let" ["rec"] binding {"and" binding} ["when" check] ["in"]
@@ -247,7 +252,7 @@ func (p *parser) check() *Check {
 func statementWords() []string {
 	return []string{
 		"acyclic", "irreflexive", "empty", "flag", "undefined_unless", "assert", "let", "include",
-		"show", "unshow", "procedure", "call", "forall", "with", "enum", "refuse", "graph", "simt",
+		"show", "unshow", "procedure", "call", "forall", "with", "enum", "refuse", "warn", "graph", "simt",
 	}
 }
 

@@ -277,11 +277,12 @@ type (
 		At
 		OpenCL, EqualScopes bool
 	}
-	// Refuse is `refuse Events as "What"`.
+	// Refuse is `refuse Events as "What"`, or the same with `warn`.
 	Refuse struct {
 		At
 		Events Expr
 		What   string
+		Warns  bool
 	}
 )
 
