@@ -34,7 +34,31 @@ func Parse(file *source.File) (*program.Program, error) {
 	p.ReadThreads(func(thread *program.Thread) { p.ReadPlace(thread, levels) })
 	p.orderThreads(pairs)
 	p.ReadRows(p.readInstruction, p.AtQuestion)
-	return p.Finish()
+	test, err := p.Finish()
+	if err == nil {
+		warnOfSplitBarriers(test)
+	}
+	return test, err
+}
+
+// warnOfSplitBarriers tells of a barrier whose scope reaches another workgroup that names it too.
+func warnOfSplitBarriers(test *program.Program) {
+	first := map[string]*program.Thread{}
+	for _, thread := range test.Threads {
+		for _, instr := range thread.Code {
+			b, ok := instr.(*program.Barrier)
+			if !ok || b.Scope <= program.WorkGroup {
+				continue
+			}
+			if other := first[b.Label]; other == nil {
+				first[b.Label] = thread
+			} else if !other.Place.Shares(thread.Place, program.WorkGroup) {
+				test.Warnings = append(test.Warnings, source.Errorf(b.Span, "%s and %s name barrier %s, but do not meet there", other.Name, thread.Name, b.Label).
+					WithHint("a control barrier joins one workgroup, whatever its scope"))
+				return
+			}
+		}
+	}
 }
 
 // alias = name "aliases" name
