@@ -11,6 +11,7 @@ import (
 
 	"github.com/lakmus-project/lakmus/examples"
 	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/frontend/launch"
 	"github.com/lakmus-project/lakmus/internal/ir/outcome"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/model/catalog"
@@ -67,7 +68,7 @@ func FuzzCheck(f *testing.F) {
 		var p *program.Program
 		file, err := source.New("fuzz"+extensions[int(kind)%len(extensions)], text)
 		if err == nil {
-			p, err = frontend.Parse(file, frontend.Options{NoFiles: true, Grid: 1, Block: 2})
+			p, err = frontend.Parse(file, frontend.Options{NoFiles: true, Launch: launch.Sized(1, 2)})
 		}
 		if err != nil {
 			located(t, err)

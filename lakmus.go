@@ -9,10 +9,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"runtime"
+	"slices"
 	"strconv"
 
 	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/frontend/launch"
 	"github.com/lakmus-project/lakmus/internal/ir/outcome"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/model/catalog"
@@ -54,6 +57,19 @@ type Options struct {
 	Args, Defines map[string]string
 }
 
+// launch returns the options that say how to launch a kernel, as flags would.
+func (o Options) launch() (*launch.Spec, error) {
+	spec := launch.Sized(o.Grid, o.Block)
+	var err error
+	if o.Kernel != "" {
+		err = spec.Set(launch.Kernel, o.Kernel)
+	}
+	for _, name := range slices.Sorted(maps.Keys(o.Args)) {
+		err = cmp.Or(err, spec.Set(launch.Arg, name+"="+o.Args[name]))
+	}
+	return spec, err
+}
+
 // defaults keeps the default models between calls.
 var defaults = catalog.New(catalog.Config{NoFiles: true})
 
@@ -76,7 +92,11 @@ func check(ctx context.Context, name string, text []byte, opts Options) (*Result
 	if err != nil {
 		return nil, err
 	}
-	p, err := frontend.Parse(file, frontend.Options{Grid: opts.Grid, Block: opts.Block, Kernel: opts.Kernel, Args: opts.Args, Defines: opts.Defines})
+	spec, err := opts.launch()
+	if err != nil {
+		return nil, err
+	}
+	p, err := frontend.Parse(file, frontend.Options{Launch: spec, Defines: opts.Defines})
 	if err != nil {
 		return nil, err
 	}

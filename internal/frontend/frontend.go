@@ -9,6 +9,7 @@ import (
 
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx"
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx/token"
+	"github.com/lakmus-project/lakmus/internal/frontend/launch"
 	"github.com/lakmus-project/lakmus/internal/frontend/litmus"
 	"github.com/lakmus-project/lakmus/internal/frontend/litmus/lisa"
 	"github.com/lakmus-project/lakmus/internal/frontend/litmus/ptx"
@@ -19,11 +20,10 @@ import (
 
 // Options say how to launch and preprocess a kernel.
 type Options struct {
-	Grid, Block   int    // 0 leaves the size to the file's comments
-	Kernel        string // which of the file's kernels to launch
-	Args, Defines map[string]string
-	IncludeDirs   []string
-	NoFiles       bool // never read the disk
+	Launch      *launch.Spec // goes before the file's comments; may be nil
+	Defines     map[string]string
+	IncludeDirs []string
+	NoFiles     bool // never read the disk
 	// ReadHeader, if not nil, reads an included file in place of source.Read.
 	ReadHeader func(path string) (*source.File, error)
 }
@@ -35,14 +35,14 @@ func Parse(file *source.File, opts Options) (*program.Program, error) {
 		return nil, err
 	}
 	if language, ok := KernelLanguage(file.Name); ok {
-		return cxx.ParseKernel(file, language, cxx.Options(opts))
+		return parseKernel(file, language, opts)
 	}
 	dialect, err := readDialect(file)
 	if err == nil {
 		return parseTest(file, dialect, opts)
 	}
 	if language, ok := kernelIn(file); ok {
-		return cxx.ParseKernel(file, language, cxx.Options(opts))
+		return parseKernel(file, language, opts)
 	}
 	if strings.EqualFold(filepath.Ext(file.Name), ".cat") {
 		return nil, source.Errorf(file.Span(0, 0), "this is a model, not a test").WithHint("put -m before its name")

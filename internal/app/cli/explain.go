@@ -195,11 +195,8 @@ func (c *explainRun) fixCommandLine(done explained) string {
 		add("-I", dir)
 	}
 	add("--bell", w.bell)
-	add("--grid", fmt.Sprint(w.options.Grid))
-	add("--block", fmt.Sprint(w.options.Block))
-	add("--kernel", w.options.Kernel)
-	for _, name := range slices.Sorted(maps.Keys(w.options.Args)) {
-		add("--arg", name+"="+w.options.Args[name])
+	for _, word := range w.options.Launch.Flags() {
+		words = append(words, shellWord(word))
 	}
 	for _, name := range slices.Sorted(maps.Keys(w.options.Defines)) {
 		add("-D", name+"="+w.options.Defines[name])

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/frontend/launch"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/model/catalog"
 	"github.com/lakmus-project/lakmus/internal/source"
@@ -44,10 +45,15 @@ func (w *workbench) registerModels(cmd *cobra.Command, usage string) {
 // registerLaunch adds the flags that say how to read and launch a kernel.
 func (w *workbench) registerLaunch(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.Var(positive(&w.options.Grid), "grid", "launch a kernel with `N` blocks or work-groups")
-	flags.Var(positive(&w.options.Block), "block", "give each block or work-group `N` threads")
-	flags.StringVar(&w.options.Kernel, "kernel", "", "launch the kernel of this `NAME`, where a file has several")
-	flags.Var(assignments(&w.options.Args, ""), "arg", "pass an argument to the kernel, as `NAME=VALUE`")
+	w.options.Launch = new(launch.Spec)
+	for _, flag := range [][2]string{
+		{launch.Grid, "launch a kernel with `N` blocks or work-groups"},
+		{launch.Block, "give each block or work-group `N` threads"},
+		{launch.Kernel, "launch the kernel of this `NAME`, where a file has several"},
+		{launch.Arg, "pass an argument to the kernel, as `NAME=VALUE`"},
+	} {
+		flags.Var(value{"string", func(text string) error { return w.options.Launch.Set(flag[0], text) }}, flag[0], flag[1])
+	}
 	flags.VarP(assignments(&w.options.Defines, "1"), "define", "D", "define a macro, as `NAME[=VALUE]`")
 }
 

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/frontend/launch"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
@@ -21,7 +22,7 @@ func parse(tb testing.TB, name, text string, opts frontend.Options) *program.Pro
 
 func kernel(t *testing.T, body string) *program.Program {
 	t.Helper()
-	return parse(t, "k.cu", "__global__ void k(int* p) { "+body+" }", frontend.Options{Grid: 1, Block: 1})
+	return parse(t, "k.cu", "__global__ void k(int* p) { "+body+" }", frontend.Options{Launch: launch.Sized(1, 1)})
 }
 
 // outline lists a thread's operations and the brackets around them.
@@ -93,7 +94,7 @@ __device__ void wait() { __syncthreads(); }
 __global__ void k(int* p) {
 	int old = 1 + BUMP(&p[1]);
 	wait(); wait();
-}`, frontend.Options{Grid: 2, Block: 33, Defines: map[string]string{"N": "2"}})
+}`, frontend.Options{Launch: launch.Sized(2, 33), Defines: map[string]string{"N": "2"}})
 	last := p.Threads[65]
 	if last.Name != "block 1, thread 32" || last.Place.Shares(p.Threads[64].Place, program.SubGroup) {
 		t.Errorf("the last thread is %s at %v", last.Name, last.Place)

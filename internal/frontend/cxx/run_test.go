@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/frontend/launch"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
@@ -180,7 +181,7 @@ func FuzzParse(f *testing.F) {
 	f.Add("CUDA t\n{}\nP0@block 0, gpu 0 (__shared__ volatile int* x) { __threadfence(); int r = atomicCAS(x, 0, 1); }", uint8(0))
 	f.Fuzz(func(t *testing.T, text string, kind uint8) {
 		file := &source.File{Name: "fuzz" + extensions[int(kind)%len(extensions)], Text: text}
-		p, err := frontend.Parse(file, frontend.Options{NoFiles: true, Grid: 1, Block: 2})
+		p, err := frontend.Parse(file, frontend.Options{NoFiles: true, Launch: launch.Sized(1, 2)})
 		if err != nil {
 			_ = err.Error()
 			return

@@ -213,3 +213,14 @@ func BaseName(name string) string {
 	name, _, _ = strings.Cut(strings.ReplaceAll(name, "(anonymous namespace)", ""), "(")
 	return strings.TrimSpace(name[strings.LastIndexByte(name, ':')+1:])
 }
+
+// Sized returns a Spec with a grid and a block of one dimension. A size of 0 is left out.
+func Sized(grid, block int) *Spec {
+	s := new(Spec)
+	for _, size := range []*Setting{{Key: Grid, Value: strconv.Itoa(grid)}, {Key: Block, Value: strconv.Itoa(block)}} {
+		if size.Value != "0" {
+			s.Settings = append(s.Settings, size)
+		}
+	}
+	return s
+}
