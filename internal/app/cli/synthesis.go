@@ -16,6 +16,7 @@ import (
 	"github.com/lakmus-project/lakmus/internal/check"
 	"github.com/lakmus-project/lakmus/internal/feature/synth"
 	"github.com/lakmus-project/lakmus/internal/feature/synth/sketch"
+	"github.com/lakmus-project/lakmus/internal/ir/outcome"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/output/report"
 )
@@ -168,7 +169,7 @@ func (s *synthesis) perform(ctx context.Context, a *app, command string,
 	defer cancel()
 	progress := a.startProgress(1, "")
 	options := s.options()
-	options.Workers, options.Shard, options.Steps = s.search.options().Workers, s.part, progress.steps
+	options.Workers, options.Shard, options.Steps = s.search.options().Workers, outcome.Shard(s.part), progress.steps
 	options.Begin = func(size int) { progress.label("searching tests of " + report.Count(size, "event")) }
 	result, err := search(limited, options)
 	progress.stop()

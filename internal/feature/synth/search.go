@@ -15,9 +15,9 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/lakmus-project/lakmus/internal/app/shard"
 	"github.com/lakmus-project/lakmus/internal/feature/synth/encode"
 	"github.com/lakmus-project/lakmus/internal/feature/synth/sketch"
+	"github.com/lakmus-project/lakmus/internal/ir/outcome"
 )
 
 // Options say which tests to search, and with what means.
@@ -28,7 +28,7 @@ type Options struct {
 	All bool
 
 	Workers  int // 0 means 1
-	Shard    shard.Part
+	Shard    outcome.Shard
 	OneByOne bool // never use the formula; for tests
 	// For a progress display, if not nil: Begin is told each size, and Steps counts the tasks that are done.
 	Begin func(size int)
@@ -160,7 +160,7 @@ func (s *search) tasks(size int) iter.Seq[*task] {
 		number := 0
 		for t := range tasks {
 			// Each round of dealing starts further on, or a shard would get the same kinds of every shape.
-			mine := !s.isShared(size) || s.Shard.Owns(number+number/s.Shard.Count*dealingStride)
+			mine := !s.isShared(size) || (number+number/s.Shard.Count*dealingStride)%s.Shard.Count == s.Shard.Index
 			if number++; mine && !yield(t) || s.isOutranked(t) {
 				return
 			}

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lakmus-project/lakmus/internal/app/shard"
 	"github.com/lakmus-project/lakmus/internal/feature/synth/sketch"
 	"github.com/lakmus-project/lakmus/internal/ir/outcome"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
@@ -178,7 +177,7 @@ func TestShardsMergeToTheWhole(t *testing.T) {
 		var parts []*Result
 		for i := range 3 {
 			options := job.Options
-			options.Shard, options.Workers = shard.Part{Index: i, Count: 3}, i+1
+			options.Shard, options.Workers = outcome.Shard{Index: i, Count: 3}, i+1
 			parts = append(parts, must(job.search(options))(t))
 		}
 		expectSame(t, job.Space, Merge(job.Options, parts), must(job.search(job.Options))(t))
