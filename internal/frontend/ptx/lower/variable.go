@@ -116,6 +116,10 @@ func (t *variableTable) initialise(v *kernel.Variable, declared *syntax.Variable
 	size := declared.ElemSize
 	v.Initial = make([]byte, 0, int64(len(declared.Initial))*size+8)
 	for _, o := range declared.Initial {
+		if o.Kind == syntax.Zeros {
+			v.Initial = append(v.Initial, make([]byte, int64(o.Value)*size)...)
+			continue
+		}
 		offset := int64(len(v.Initial))
 		value, ok := immediate(o, elem.whole())
 		whole := o.Kind == syntax.Symbol && size == 8

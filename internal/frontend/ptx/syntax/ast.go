@@ -62,7 +62,7 @@ type Variable struct {
 	Extern   bool
 	PointsTo string // the space that .ptr names; "generic" if it names none
 
-	// Initial has an Integer, a Float or a Symbol for each element, or is nil.
+	// Initial has an Integer, a Float or a Symbol for each element that is written, or is nil.
 	Initial []Operand
 }
 
@@ -147,4 +147,5 @@ const (
 	Vector  // {Parts}
 	List    // (Parts), in a call
 	Pair    // d|p
+	Zeros   // in an initialiser, Value elements that a row leaves out
 )

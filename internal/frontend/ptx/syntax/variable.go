@@ -84,8 +84,10 @@ func declarator(s *scanner, v Variable) *Variable {
 		s.skipBraces() // a sampler's settings
 		return &v
 	}
-	v.Initial = initialiser(s, []Operand{}, dims)
-	if size := int64(len(v.Initial)) * v.ElemSize; v.Size == 0 {
+	in := initialiser{elements: []Operand{}}
+	in.read(s, dims)
+	v.Initial = in.elements
+	if size := in.count * v.ElemSize; v.Size == 0 {
 		v.Size = size
 	} else if size > v.Size {
 		s.fail("%s has more initial values than elements", v.Name)
@@ -98,25 +100,32 @@ func declareVariables(s *scanner, declare func(*Variable)) {
 	s.list(";", func() { declare(declarator(s, template)) })
 }
 
-// initialiser appends the elements of an array with the given dimensions.
-func initialiser(s *scanner, elements []Operand, dims []int64) []Operand {
+// An initialiser collects the initial values of a variable.
+type initialiser struct {
+	elements []Operand
+	count    int64 // of the values, with each of a run of Zeros
+}
+
+// read appends the elements of an array with the given dimensions.
+func (in *initialiser) read(s *scanner, dims []int64) {
 	if len(dims) == 0 || !s.accept("{") {
-		return append(elements, initialValue(s))
+		in.elements = append(in.elements, initialValue(s))
+		in.count++
+		return
 	}
 	row := int64(1)
 	for _, n := range dims[1:] {
-		row = min(row*min(n, maxInitialiser), maxInitialiser)
+		row = min(row*min(n, 2*maxInitialiser), 2*maxInitialiser)
 	}
 	s.list("}", func() {
-		nested, start := s.token == "{", len(elements)
-		elements = initialiser(s, elements, dims[1:])
-		if nested && int64(start)+row > maxInitialiser || len(elements) > maxInitialiser {
+		nested, end := s.token == "{", in.count+row
+		if in.read(s, dims[1:]); nested && in.count < end {
+			in.elements, in.count = append(in.elements, Operand{Kind: Zeros, Value: uint64(end - in.count)}), end
+		}
+		if in.count > maxInitialiser {
 			s.fail("the initialiser has more than %d elements", maxInitialiser)
-		} else if short := start + int(row) - len(elements); nested && short > 0 {
-			elements = append(elements, make([]Operand, short)...)
 		}
 	})
-	return elements
 }
 
 // initialValue reads a constant or an address. One byte of an address, as in 0xFF00(x),
