@@ -217,6 +217,9 @@ func (e *Executable) tool(ctx context.Context, words []string) (string, error) {
 		return "", errors.New("cannot find OpenCL's headers and library: install them (apt install ocl-icd-opencl-dev)")
 	case mentions("cannot find CUDA installation", "cannot find libdevice", "'cuda_runtime.h' file not found", "-lcudart"):
 		return "", errors.New("the device code compiles, but the host code needs CUDA: " + installCUDA)
+	case mentions("Unsupported gpu architecture", "unsupported CUDA gpu architecture"):
+		return "", fmt.Errorf("%s does not compile for this --arch: CUDA 13 starts at %s, and older GPUs need CUDA 12\n%s",
+			filepath.Base(words[0]), DefaultArchitecture, excerpt(log))
 	case mentions("stdatomic.h: No such", "signal.h: No such", "'signal.h' file not found"):
 		return "", errors.New("cannot find the C library's headers: install them (apt install libc6-dev)")
 	}

@@ -2,6 +2,7 @@ package hardware
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 )
@@ -9,14 +10,27 @@ import (
 // cuda is CUDA C++ with every access and fence as inline PTX.
 type cuda struct{}
 
-func (cuda) prelude(h *Harness) string { return runtimeFile("cuda.h") + h.declarations() }
+func (cuda) prelude(h *Harness) string {
+	return runtimeFile("cuda.h") + fmt.Sprintf("#define LK_LOADS %d\n", max(slices.Max(h.loads), 1)) + h.declarations()
+}
+
+// No comment survives into SASS, so there a site's marks are performance events, which do nothing
+// unless a profiler counts them. Their mask is the site's number from 1, plus endEvent at its end.
+// ptxas moves no access across one, while it would otherwise reorder weak accesses.
+const endEvent = 1 << 15
+
+func (w *threadWriter) event(mask int) {
+	if w.Target == CUDA {
+		w.line("LK_EVENT(%d);", mask)
+	}
+}
 
 func (cuda) assemble(_ *Harness, device, host string) string {
 	return device + "#ifndef __CUDA_ARCH__\n" + host + runtimeFile("gpu_host.h") + runtimeFile("cuda_host.h") + "#endif\n"
 }
 
-// tag is the offset in a site's address operand. No comment survives into SASS,
-// but the offset does: it is taken off the base in a way that ptxas cannot undo.
+// tag is the offset in a site's address operand, which tells its access from the harness's
+// own in SASS. It is taken off the base in a way that ptxas cannot undo.
 func (s *site) tag() int { return 0x5a000 + 16*s.id }
 
 func (s *site) ptxSpace() string {

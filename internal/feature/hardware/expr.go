@@ -47,13 +47,18 @@ func (w *threadWriter) evaluate(e *program.Expr, bound map[*program.Expr]string)
 			bound[part] = fmt.Sprintf("r%d", part.Value)
 		default:
 			// Hiding each operand keeps r ^ r, and the like, a dependency.
-			x, y := bound[part.X], bound[part.Y]
-			if part.Op >= program.OpAdd {
+			x, y, z := bound[part.X], bound[part.Y], bound[part.Z]
+			switch {
+			case w.Target == CUDA && part.Op == program.OpSelect:
+				y, z = "lk_keep_first("+y+")", "lk_keep("+z+")"
+			case w.Target == CUDA && part.Op >= program.OpAdd:
+				x, y = "lk_keep_first("+x+")", "lk_keep("+y+")"
+			case part.Op >= program.OpAdd:
 				x, y = "lk_keep("+x+")", "lk_keep("+y+")"
 			}
 			w.temporaries++
 			bound[part] = fmt.Sprintf("t%d", w.temporaries)
-			w.line("lk_i64 %s = %s;", bound[part], operation(part, x, y, bound[part.Z]))
+			w.line("lk_i64 %s = %s;", bound[part], operation(part, x, y, z))
 		}
 	})
 	return bound[e]

@@ -68,6 +68,7 @@ type Harness struct {
 	seats   *seating
 	memory  *layout
 	sites   []*site
+	loads   []int // on CUDA, how many of them each thread has that only read
 	faults  []fault
 	device  string // the code that runs on the target
 	digest  string // identifies the test and its translation
@@ -79,7 +80,7 @@ func Generate(p *program.Program, target Target) (*Harness, error) {
 	if err := checkSupport(p, target); err != nil {
 		return nil, err
 	}
-	h := &Harness{Target: target, program: p, seats: seat(p)}
+	h := &Harness{Target: target, program: p, seats: seat(p), loads: make([]int, len(p.Threads))}
 	switch target {
 	case CPU:
 		h.backend = cpu{}
@@ -93,7 +94,7 @@ func Generate(p *program.Program, target Target) (*Harness, error) {
 		return nil, err
 	}
 	threads := h.threads()
-	if err := h.checkWidths(); err != nil {
+	if err := h.checkSites(); err != nil {
 		return nil, err
 	}
 	prelude := h.backend.prelude(h)

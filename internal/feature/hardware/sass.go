@@ -1,6 +1,7 @@
 package hardware
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,7 +12,7 @@ import (
 // sass is a GPU's machine code for one architecture, as cuobjdump -sass prints it.
 type sass struct {
 	architecture string
-	code         []instruction
+	*listing
 }
 
 func parseSASS(text string) []sass {
@@ -19,22 +20,41 @@ func parseSASS(text string) []sass {
 	for line := range strings.Lines(text) {
 		line = strings.TrimSpace(line)
 		if architecture, ok := strings.CutPrefix(line, "code for "); ok {
-			all = append(all, sass{architecture: Label(architecture)})
+			all = append(all, sass{Label(architecture), &listing{labels: map[string]int{}}})
 		}
 		// /*0090*/  @P0 STG.E [R2.64+0x5a000], R7 ;  /* 0x... */
-		_, statement, _ := strings.Cut(line, "*/")
+		address, statement, _ := strings.Cut(strings.TrimPrefix(line, "/*"), "*/")
 		statement, _, ended := strings.Cut(statement, ";")
 		words := strings.Fields(statement)
-		if len(words) > 0 && words[0][0] == '@' {
+		conditional := len(words) > 0 && words[0][0] == '@'
+		if conditional {
 			words = words[1:]
 		}
 		if ended && len(words) > 0 && len(all) > 0 {
-			last := &all[len(all)-1]
-			last.code = append(last.code, instruction{mnemonic: words[0], operands: strings.Join(words[1:], " ")})
+			all[len(all)-1].add(address, instruction{mnemonic: words[0], operands: strings.Join(words[1:], " "), conditional: conditional})
 		}
 	}
 	// Linking adds sections without code.
-	return slices.DeleteFunc(all, func(s sass) bool { return len(s.code) == 0 })
+	return slices.DeleteFunc(all, func(s sass) bool { return len(s.lines) == 0 })
+}
+
+// add puts an instruction into the listing's terms, in which a branch is "bra" and its target a label.
+func (s sass) add(address string, in instruction) {
+	s.labels["L"+strings.TrimLeft(address, "0")] = len(s.lines)
+	before, last, _ := strings.Cut(in.operands, "0x")
+	switch opcode, _, _ := strings.Cut(in.mnemonic, "."); opcode {
+	case "PMTRIG":
+		mask, _ := strconv.ParseUint(last, 16, 16)
+		in = instruction{mark: true, mnemonic: "begin", number: int(mask&^endEvent) - 1}
+		if mask&endEvent != 0 {
+			in.mnemonic = "end"
+		}
+	case "BRA":
+		in = instruction{mnemonic: "bra", operands: "L" + last, conditional: in.conditional || before != ""}
+	case "EXIT", "RET":
+		in.mnemonic = "ret"
+	}
+	s.lines = append(s.lines, in)
 }
 
 // sassFor starts the name of the checked SASS.
@@ -53,81 +73,58 @@ func (o *Output) ThatRan(checked []string) []string {
 	})
 }
 
-// verifySASS finds each access by its tag. Fences have none: one must lie where
-// the accesses next to it say, and the kernel must have enough of each strength.
-func (h *Harness) verifySASS(s sass) error {
-	lines := map[int]int{}
-	for _, site := range h.sites {
-		if site.kind == fence {
-			continue
-		}
-		if lines[site.id] = slices.IndexFunc(s.code, site.isSASS); lines[site.id] < 0 {
-			return site.changed("dropped or changed", "SASS")
-		}
-	}
-	spare := slices.Clone(s.code)
-	for _, site := range h.sites {
-		if wanted := site.membar(); wanted != nil {
-			i := slices.IndexFunc(spare, wanted)
-			if i < 0 {
-				return site.changed("dropped or weakened", "SASS")
-			}
-			spare = slices.Delete(spare, i, i+1)
+var sassSet = instructionSet{"SASS", implementsInSASS, func(in instruction) bool { return strings.HasPrefix(in.mnemonic, "BAR.SYNC") }}
+
+// implementsInSASS wants the instructions that ptxas makes of a site, in order, or stronger ones.
+// A fence is a MEMBAR, and so is the start of a release. Where they reach beyond the block, a
+// fence and an acquire end by invalidating the first-level cache.
+func implementsInSASS(code []instruction, s *site) bool {
+	var wanted []func(instruction) bool
+	invalidate := func() {
+		if s.scope > program.WorkGroup {
+			wanted = append(wanted, func(in instruction) bool { return in.mnemonic == "CCTL.IVALL" })
 		}
 	}
-	for _, site := range h.sites {
-		if err := s.verifyOrder(site, lines); err != nil {
-			return err
+	switch {
+	case s.order == program.SeqCst, s.kind == fence && s.order > program.Relaxed:
+		wanted = append(wanted, s.isMembar)
+		invalidate()
+	case s.order == program.Release, s.order == program.AcqRel:
+		wanted = append(wanted, s.isMembar)
+	}
+	if s.kind != fence {
+		wanted = append(wanted, s.isAccess)
+		if s.kind != store && s.order > program.Relaxed && s.order != program.Release && !s.local {
+			invalidate()
 		}
 	}
-	if h.pauses() && !slices.ContainsFunc(s.code, func(in instruction) bool { return strings.HasPrefix(in.mnemonic, "BAR.") }) {
-		return changed(barriers(h.program.Threads...)[0].Span, "dropped", "barrier", "SASS")
+	for _, in := range code {
+		if len(wanted) > 0 && wanted[0](in) {
+			wanted = wanted[1:]
+		}
 	}
-	return nil
+	return len(wanted) == 0
 }
 
-// verifyOrder checks the code from an access to the one that must come next, given
-// the line of each.
-func (s sass) verifyOrder(first *site, lines map[int]int) error {
-	second := first.next
-	for second != nil && second.kind == fence {
-		second = second.next
-	}
-	if first.kind == fence || second == nil {
-		return nil
-	}
-	from, to := lines[first.id], lines[second.id]
-	if to < from {
-		return second.changed("moved", "SASS")
-	}
-	for between := first.next; between != second.next; between = between.next {
-		if wanted := between.membar(); wanted != nil && !slices.ContainsFunc(s.code[from:to], wanted) {
-			return between.changed("moved or weakened", "SASS")
-		}
-	}
-	return nil
+var sassScopes = map[string]program.Scope{"CTA": program.WorkGroup, "SM": program.WorkGroup, "GPU": program.Device, "SYS": program.System}
+
+// reaches tells whether an instruction has the site's scope, or a wider one.
+func (s *site) reaches(modifiers []string) bool {
+	return slices.ContainsFunc(modifiers, func(m string) bool { return sassScopes[m] >= s.scope })
 }
 
-// isSASS tells whether an instruction is the site's access.
-func (s *site) isSASS(in instruction) bool {
-	opcode, _, _ := strings.Cut(in.mnemonic, ".")
+func (s *site) isMembar(in instruction) bool {
+	parts := strings.Split(in.mnemonic, ".")
+	return parts[0] == "MEMBAR" && s.reaches(parts) && (s.order != program.SeqCst || slices.Contains(parts, "SC"))
+}
+
+func (s *site) isAccess(in instruction) bool {
+	parts := strings.Split(in.mnemonic, ".")
 	opcodes := map[siteKind][]string{load: {"LD", "LDG", "LDS"}, store: {"ST", "STG", "STS"}}[s.kind]
 	if s.kind >= update {
 		opcodes = []string{"ATOM", "ATOMG", "ATOMS", "RED", "REDG"}
 	}
 	// Shared memory has one copy, so there strong and weak accesses look alike.
-	strongEnough := s.order == program.Plain || s.local || s.kind >= update || strings.Contains(in.mnemonic, ".STRONG")
-	return slices.Contains(opcodes, opcode) && strongEnough && strings.Contains(in.operands, "0x"+strconv.FormatInt(int64(s.tag()), 16)+"]")
-}
-
-// membar returns a test for the MEMBAR that a site starts with, or nil if it needs none.
-func (s *site) membar() func(instruction) bool {
-	if s.order != program.SeqCst && (s.kind != fence || s.order <= program.Relaxed) {
-		return nil
-	}
-	scope := map[program.Scope]string{program.WorkGroup: "CTA", program.Device: "GPU", program.System: "SYS"}[s.scope]
-	return func(in instruction) bool {
-		return strings.HasPrefix(in.mnemonic, "MEMBAR.SC."+scope) ||
-			s.order != program.SeqCst && strings.HasPrefix(in.mnemonic, "MEMBAR.ALL."+scope)
-	}
+	strongEnough := s.order == program.Plain || s.local || slices.Contains(parts, "STRONG") && s.reaches(parts)
+	return slices.Contains(opcodes, parts[0]) && strongEnough && strings.Contains(in.operands, fmt.Sprintf("%#x]", s.tag()))
 }

@@ -97,7 +97,9 @@ func (s *site) normalise() {
 // bracket writes a site between the marks by which its compiled code is found.
 func (w *threadWriter) bracket(s *site, body func(*site)) {
 	w.line(`LK_MARK("begin %d");`, s.id)
+	w.event(s.id + 1)
 	body(s)
+	w.event(s.id + 1 + endEvent)
 	w.line(`LK_MARK("end %d");`, s.id)
 }
 
@@ -193,6 +195,10 @@ func (w *threadWriter) accessCell(pc int, op program.Operation, r region, t prog
 			w.line("int succeeded;")
 		}
 		w.bracket(s, w.statements)
+	}
+	if w.Target == CUDA && s.kind == load {
+		w.line("in->loaded[%d] = old;", w.loads[w.thread])
+		w.loads[w.thread]++
 	}
 	for i, r := range outputs {
 		w.line("r%d = %s;", r, []string{"old", "succeeded"}[i])

@@ -154,8 +154,11 @@ func barriers(threads ...*program.Thread) []*program.Barrier {
 	return all
 }
 
-// checkWidths refuses atomics that are narrower than a GPU's.
-func (h *Harness) checkWidths() error {
+// checkSites refuses atomics that are narrower than a GPU's, and more sites than its marks can number.
+func (h *Harness) checkSites() error {
+	if h.Target == CUDA && len(h.sites) >= endEvent {
+		return refuse(h.Target, start(h.program), "the test has more than %d accesses and fences", endEvent-1)
+	}
 	for _, s := range h.sites {
 		narrow := s.kind != fence && s.cell.Bits < 32
 		if narrow && (h.Target == OpenCL && s.order != program.Plain || h.Target == CUDA && s.kind >= update) {

@@ -44,7 +44,11 @@ func (h *Harness) threads() string {
 	w.open("LK_FUNCTION int lk_run(struct lk_instance *in)")
 	w.open("switch (in->thread)")
 	for thread := range h.program.Threads {
-		w.line("case %d: return lk_thread%[1]d(in);", thread)
+		if h.loads[thread] > 0 {
+			w.line("case %d: return lk_use_loads(in, %d, lk_thread%[1]d(in));", thread, h.loads[thread])
+		} else {
+			w.line("case %d: return lk_thread%[1]d(in);", thread)
+		}
 	}
 	w.close()
 	w.line("return LK_UNFINISHED;")
@@ -230,6 +234,7 @@ func (w *threadWriter) jump(pc int, jump *program.Jump) {
 		w.open("if (lk_keep(%s))", w.evaluate(jump.Cond, nil))
 		defer w.close()
 		w.line(`LK_MARK("taken %d.%d");`, w.thread, pc) // even a branch over nothing is a dependency
+		w.event(endEvent)
 	}
 	w.previous = nil
 	if jump.Target <= pc {

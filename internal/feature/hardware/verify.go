@@ -17,16 +17,17 @@ type Listings struct {
 type instructionSet struct {
 	name       string
 	implements func(code []instruction, s *site) bool
+	isBarrier  func(instruction) bool // nil where threads do not pause at barriers
 }
 
 func recognise(target Target, assembly string) (instructionSet, bool) {
 	switch {
 	case target == CUDA:
-		return instructionSet{"PTX", implementsInPTX}, assembly != ""
+		return instructionSet{"PTX", implementsInPTX, isPTXBarrier}, assembly != ""
 	case strings.Contains(assembly, "%rax"):
-		return instructionSet{"x86-64 assembly", byEffects(x86Effects, acquireFence|releaseFence)}, true
+		return instructionSet{"x86-64 assembly", byEffects(x86Effects, acquireFence|releaseFence), nil}, true
 	case strings.Contains(assembly, "x29, x30"):
-		return instructionSet{"AArch64 assembly", byEffects(armEffects, 0)}, true
+		return instructionSet{"AArch64 assembly", byEffects(armEffects, 0), nil}, true
 	}
 	return instructionSet{}, false
 }
@@ -42,7 +43,7 @@ func (h *Harness) Verify(listings Listings) (checked []string, err error) {
 		checked = append(checked, set.name)
 	}
 	for _, code := range parseSASS(listings.SASS) {
-		if err := h.verifySASS(code); err != nil {
+		if err := h.verifyMarks(code.listing, sassSet); err != nil {
 			return nil, err
 		}
 		checked = append(checked, sassFor+code.architecture)
@@ -84,8 +85,7 @@ func (h *Harness) verifyMarks(l *listing, set instructionSet) error {
 			}
 		}
 	}
-	isBarrier := func(in instruction) bool { return in.mnemonic == "barrier.sync" && in.operands == "1" }
-	if h.pauses() && !slices.ContainsFunc(l.lines, isBarrier) {
+	if h.pauses() && !slices.ContainsFunc(l.lines, set.isBarrier) {
 		return changed(barriers(h.program.Threads...)[0].Span, "dropped", "barrier", set.name)
 	}
 	return nil
@@ -95,6 +95,8 @@ func onlyMark(marks []instruction, kind string, s *site) bool {
 	other := func(m instruction) bool { return m.mnemonic != kind || m.number != s.id }
 	return len(marks) > 0 && !slices.ContainsFunc(marks, other)
 }
+
+func isPTXBarrier(in instruction) bool { return in.mnemonic == "barrier.sync" && in.operands == "1" }
 
 // implementsInPTX wants exactly the site's instructions. A compare-exchange may be
 // in a loop that was unrolled.

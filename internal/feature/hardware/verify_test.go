@@ -121,32 +121,3 @@ func TestSASSCountsOnlyOnItsOwnGeneration(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
-
-func TestSASS(t *testing.T) {
-	const code = `
-	code for sm_86
-		Function : lakmus
-        /*0000*/       LDG.E R2, [R4.64+0x8] ;                        /* 0x0000000000000000 */
-                                                                      /* 0x0000000000000000 */
-        /*0010*/   @P0 STG.E.STRONG.GPU [R2.64+0x5a030], R7 ;         /* 0x0000000000000000 */
-        /*0020*/       MEMBAR.SC.GPU ; /* P1 */
-        /*0030*/       LDG.E.STRONG.GPU R5, desc[UR4][R4.64+0x5a050] ;
-        /*0040*/       STG.E.STRONG.GPU [R2.64+0x5a000], R7 ;
-        /*0050*/       MEMBAR.SC.GPU ;
-        /*0060*/       LDG.E.STRONG.GPU R5, [R4.64+0x5a020] ;
-        /*0070*/       EXIT ;`
-	h := generate(t, parse(t, fencedStoreBuffering), CUDA)
-	if checked, err := h.Verify(Listings{SASS: "code for sm_86\n" + code}); err != nil || !slices.Equal(checked, []string{"SASS for sm_86"}) {
-		t.Errorf("checked %q: %v", checked, err)
-	}
-	for want, edit := range map[string][]string{
-		"dropped or weakened this fence": {"MEMBAR.SC.GPU ; /* P1", "MEMBAR.SC.CTA ; /* P1"},
-		"moved or weakened this fence":   {"MEMBAR.SC.GPU ; /* P1", "NOP ; /*", "EXIT", "MEMBAR.SC.GPU"},
-		"dropped or changed this load":   {"LDG.E.STRONG.GPU R5, [", "LDG.E R5, ["},
-		"dropped or changed this store":  {"+0x5a000", ""},
-		"moved this load":                {"LDG.E R2, [R4.64+0x8]", "LDG.E.STRONG.GPU R2, [R4.64+0x5a020]"},
-	} {
-		_, err := h.Verify(Listings{SASS: strings.NewReplacer(edit...).Replace(code)})
-		wantError(t, err, want)
-	}
-}

@@ -14,12 +14,18 @@
 
 // A mark keeps the compiler from moving accesses across it, and shows in the PTX.
 #define LK_MARK(text) asm volatile("/* lakmus " text " */" ::: "memory")
+#define LK_EVENT(mask) asm volatile("pmevent.mask " #mask ";" ::: "memory")
 
-// lk_keep hides a value from the optimiser, so that dependencies and branches stay.
-LK_FUNCTION lk_i64 lk_keep(lk_i64 value) {
+LK_FUNCTION lk_i64 lk_hide(lk_i64 value) {
   asm volatile("" : "+l"(value));
   return value;
 }
+
+// lk_keep hides a value from the optimisers, so that dependencies and branches stay. ptxas sees
+// through lk_hide, but not through a number that the launch gives. The first of two operands is
+// hidden in another way, or r ^ r would still be folded.
+#define lk_keep(value) (lk_hide(value) ^ (lk_i64)(in->one - 1))
+#define lk_keep_first(value) ((lk_i64)((lk_u64)lk_keep(value) * in->one))
 
 LK_FUNCTION lk_u64 lk_global_address(char *pointer) {
   lk_u64 address;

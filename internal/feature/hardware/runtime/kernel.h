@@ -48,7 +48,7 @@ LK_KERNEL void lakmus(LK_GLOBAL const struct lk_plan *given, LK_GLOBAL const str
   lk_u32 random = plan.seed + (lk_u32)lk_global_id() * 0x9E3779B9u, patience = plan.patience;
 
   for (lk_u32 first = 0; first < plan.instances; first += plan.slots) {
-    struct lk_instance in;
+    struct lk_instance in = {0};
     in.thread = role.thread;
     in.index = first + role.slot;
     int active = role.thread < LK_THREADS && in.index < plan.instances, stop = LK_UNFINISHED;

@@ -9,7 +9,24 @@ struct lk_instance {
   lk_u32 resume, barrier;
   lk_u64 peers;
   lk_i64 saved[LK_SAVED];
+#ifdef LK_LOADS
+  lk_i64 loaded[LK_LOADS];
+#endif
 };
+
+#ifdef LK_LOADS
+// lk_use_loads returns a thread's ending, but seems to need all that the thread has loaded. ptxas
+// drops a load whose value is unused, and an earlier use would make the thread wait for it.
+LK_FUNCTION int lk_use_loads(struct lk_instance *in, int loads, int ending) {
+  lk_u64 all = 0;
+#pragma unroll
+  for (int i = 0; i < loads; i++) {
+    all += (lk_u64)in->loaded[i];
+    in->loaded[i] = 0;
+  }
+  return ending + (int)((lk_u32)(all ^ all >> 32) & (in->one - 1));
+}
+#endif
 
 // Division that cannot trap. The test guards against a zero divisor itself.
 LK_FUNCTION lk_i64 lk_divide(lk_i64 x, lk_i64 y) {
