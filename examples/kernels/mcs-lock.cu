@@ -12,8 +12,8 @@ template <typename T>
 using device_atomic = cuda::atomic<T, cuda::thread_scope_device>;
 
 struct alignas(64) Node {
-    device_atomic<Node*> next;
-    device_atomic<bool> waiting;
+    device_atomic<Node*> next{nullptr};
+    device_atomic<bool> waiting{false};
 };
 
 __device__ Node nodes[4];

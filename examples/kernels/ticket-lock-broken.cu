@@ -30,7 +30,7 @@ struct Account {
     Mutex mutex;
     int balance;
 };
-__device__ Account account;
+__device__ Account account{};
 
 __global__ void deposit() {
     lock_guard<Mutex> held(account.mutex);
