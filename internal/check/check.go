@@ -95,7 +95,7 @@ func (c *Checker) Check(ctx context.Context, p *program.Program, opts outcome.Op
 
 // forgetAbsences drops the answers that rest on having searched everything.
 func forgetAbsences(r *outcome.Result) {
-	for _, answer := range []*outcome.Answer{&r.Reached, &r.AssertFails, &r.Racy} {
+	for _, answer := range []*outcome.Answer{&r.Reached, &r.Finishes, &r.AssertFails, &r.Racy} {
 		if *answer == outcome.No {
 			*answer = outcome.Unknown
 		}
@@ -208,8 +208,21 @@ func (s *Subject) answer(ctx context.Context, r *outcome.Result) (err error) {
 	}
 	if s.opts.Verdict {
 		witness("the condition", &r.Reached, s.Sought)
+		if s.Graph.Program.Condition != nil && r.Reached == outcome.No && s.mayNotFinish() {
+			witness("a final state", &r.Finishes, func(ctx context.Context) (*search.Execution, error) { return s.Find(ctx, s.Finishing()) })
+		}
+	} else if len(r.States) > 0 || err == nil {
+		r.Finishes = outcome.Known(len(r.States) > 0)
+	}
+	if r.Reached == outcome.Yes {
+		r.Finishes = outcome.Yes
 	}
 	return err
+}
+
+// mayNotFinish tells whether a filter or the program's own code can keep an execution from a final state.
+func (s *Subject) mayNotFinish() bool {
+	return slices.ContainsFunc(slices.Concat(s.Finishing().Assume, s.Graph.Assumed), func(id term.ID) bool { return id != term.True })
 }
 
 func (s *Subject) raiseFlags(ctx context.Context, r *outcome.Result) error {

@@ -64,7 +64,7 @@ func TestSARIF(t *testing.T) {
 		"examples/store-buffering.litmus":        "",
 		"-m sc examples/store-buffering.litmus":  "false-condition error examples/store-buffering.litmus:16:1",
 		"'a b#.cu'":                              "race error put.h:2:11 put.h:2:11; failed-assertion error a%20b%23.cu:5:3",
-		"examples/kernels/block-scan-broken.cl":  "barrier-divergence error examples/kernels/block-scan-broken.cl:11:9",
+		"examples/kernels/block-scan-broken.cl":  "barrier-divergence error examples/kernels/block-scan-broken.cl:11:9; vacuous-condition warning examples/kernels/block-scan-broken.cl:5:12",
 		"--termination wait.litmus":              "stuck-thread error wait.litmus:4:3",
 		"--termination -m ugpu wait.litmus":      "stuck-thread error wait.litmus:4:10",
 		"loop.litmus":                            "incomplete-answer warning loop.litmus:1:0",

@@ -27,6 +27,7 @@ type findings struct {
 	first      [Stuck + 1]*sighting // for each goal, the nearest state
 	states     map[string]outcome.State
 	flags      []string
+	finished   bool   // some run has a final state that passes the filter
 	asserted   bool   // an assertion fails
 	incomplete string // what cut the search
 	abandoned  bool   // by a limit on time or space
@@ -90,6 +91,7 @@ func (s *search) note(seen sighting) {
 }
 
 func (s *search) noteOutcome(seen sighting) {
+	s.finished = true
 	if c := s.program.Condition; c != nil && s.first[Outcome] == nil && c.Sought().Eval(seen.values) != 0 {
 		s.found(Outcome, seen)
 	}
@@ -154,6 +156,9 @@ func (s *search) result() *outcome.Result {
 		return outcome.Unknown
 	}
 	r.Reached = answer(s.first[Outcome] != nil, outcome.Yes, outcome.No)
+	if s.finished || !s.decided() {
+		r.Finishes = answer(s.finished, outcome.Yes, outcome.No)
+	}
 	r.AssertFails = outcome.No
 	if hasAssertion(s.program) {
 		r.AssertFails = answer(s.asserted, outcome.Yes, outcome.No)

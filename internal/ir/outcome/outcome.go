@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
+	"unicode"
 
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/source"
@@ -61,6 +62,7 @@ type State []int64
 type Result struct {
 	Holds       Answer // the condition is true, and no assertion fails
 	Reached     Answer // some final state satisfies the condition's Sought
+	Finishes    Answer // some execution has a final state that passes the filter; may be Unknown where no answer rests on it
 	AssertFails Answer
 	Racy        Answer
 	Terminates  Answer   // Unknown unless asked for
@@ -116,8 +118,31 @@ const (
 
 // IsRace tells whether a flag reports a race.
 func IsRace(flag string) bool {
-	flag = strings.ToLower(flag)
-	return flag == "dr" || flag == "racy" || strings.Contains(flag, "race")
+	if strings.EqualFold(flag, "dr") || strings.EqualFold(flag, "datarace") {
+		return true
+	}
+	return slices.ContainsFunc(words(flag), func(word string) bool { return word == "race" || word == "races" || word == "racy" })
+}
+
+// words splits a name at all but letters, and where a capital follows a small letter. They are in lower case.
+func words(name string) []string {
+	var spaced []rune
+	previous := ' '
+	for _, c := range name {
+		if unicode.IsLower(previous) && unicode.IsUpper(c) {
+			spaced = append(spaced, ' ')
+		}
+		spaced, previous = append(spaced, unicode.ToLower(c)), c
+	}
+	return strings.FieldsFunc(string(spaced), func(c rune) bool { return !unicode.IsLetter(c) })
+}
+
+// HasFault tells whether a flag marks a fault: a race, undefined behaviour, or one that a program
+// raises under any model. Other flags are the model's own business.
+func (r *Result) HasFault() bool {
+	return r.Racy == Yes || r.Undefined || slices.ContainsFunc(r.Flags, func(flag string) bool {
+		return slices.Contains([]string{BarrierDivergence, BadWarpMask, DivisionByZero, OutOfBounds}, flag)
+	})
 }
 
 // A Refusal is the error of a model that gives no meaning to an operation.

@@ -15,7 +15,7 @@ type Shard struct{ Index, Count int }
 // Merge returns the result of a whole search from those of all its parts. Of p it
 // needs only the quantifier. A part that is not Partial already is the whole.
 func Merge(p *program.Program, parts []*Result) *Result {
-	whole := &Result{Reached: No, AssertFails: No, Racy: No, Terminates: Yes}
+	whole := &Result{Reached: No, Finishes: No, AssertFails: No, Racy: No, Terminates: Yes}
 	var unsplit *Result
 	for _, part := range parts {
 		if !part.Partial {
@@ -35,6 +35,7 @@ func Merge(p *program.Program, parts []*Result) *Result {
 
 func (r *Result) add(part *Result) {
 	r.Reached = prefer(Yes, r.Reached, part.Reached)
+	r.Finishes = prefer(Yes, r.Finishes, part.Finishes)
 	r.AssertFails = prefer(Yes, r.AssertFails, part.AssertFails)
 	r.Racy = prefer(Yes, r.Racy, part.Racy)
 	r.Terminates = prefer(No, r.Terminates, part.Terminates)

@@ -27,6 +27,7 @@ func (r *Record) appendFields(b []byte, job Job) []byte {
 		return appendOptional(b, "error", r.Error)
 	}
 	b = appendAnswer(b, "holds", r.Result.Holds)
+	b = appendOptional(b, "vacuous", r.Vacuous())
 	b = appendAnswer(b, "racy", r.Result.Racy)
 	b = append(appendName(b, "flags"), '[')
 	for i, flag := range r.Result.Flags {

@@ -46,7 +46,7 @@ func (r *Record) sentences(job Job) []string {
 	if job.Count && (r.Complete() || result.Executions > 0) {
 		say("It has %s%s.", r.atLeast(), Count(result.Executions, "consistent execution"))
 	}
-	if !job.Verdict && r.Complete() && len(result.States) == 0 {
+	if !job.Verdict && r.Complete() && len(result.States) == 0 && r.Vacuous() == "" {
 		say("No execution reaches a final state.")
 	}
 	if r.Launch != nil {
@@ -70,6 +70,9 @@ func (r *Record) conditionSentence() string {
 	c, reached := r.Condition, r.Result.Reached
 	if reached == outcome.Unknown {
 		return fmt.Sprintf("It is not known whether %s holds.", c.Text)
+	}
+	if why := r.Vacuous(); why != "" {
+		return fmt.Sprintf("%s holds only because %s.", c.Text, why)
 	}
 	reason := pick(reached, "The outcome is allowed", "The outcome is forbidden", "")
 	if c.Quantifier == program.Forall {

@@ -22,6 +22,7 @@ type Record struct {
 	Launch    *Launch    `json:",omitempty"` // of a kernel
 	Condition *Condition `json:",omitempty"`
 	Asserts   bool       // whether the program has an assertion
+	Filtered  bool       `json:",omitempty"` // whether it has a filter
 	Keys      []Key
 
 	Result    outcome.Result
@@ -65,7 +66,7 @@ type Key struct {
 
 // New records a result for p.
 func New(model string, p *program.Program, result *outcome.Result) *Record {
-	r := &Record{File: p.File.Name, Test: p.Name, Model: model, Result: *result, Asserts: hasAssert(p)}
+	r := &Record{File: p.File.Name, Test: p.Name, Model: model, Result: *result, Asserts: hasAssert(p), Filtered: p.Filter != nil}
 	r.Result.Warnings = nil
 	if p.Kernel {
 		r.Launch = LaunchOf(p)
@@ -163,15 +164,26 @@ func (r *Record) Valid() bool {
 		}
 	}
 	result := &r.Result
-	return max(result.Holds, result.Reached, result.AssertFails, result.Racy, result.Terminates) <= outcome.Yes
+	return max(result.Holds, result.Reached, result.Finishes, result.AssertFails, result.Racy, result.Terminates) <= outcome.Yes
 }
 
 // Complete tells whether r has an answer that nothing cut short.
 func (r *Record) Complete() bool { return r.Error == "" && r.Result.Incomplete == "" }
 
-// Fails tells whether the program is known to break its condition, to race or to hang.
+// Fails tells whether the program is known to break its condition, to have a fault or to hang.
 func (r *Record) Fails() bool {
-	return r.Result.Holds == outcome.No || r.Result.Racy == outcome.Yes || r.Result.Terminates == outcome.No
+	return r.Result.Holds == outcome.No || r.Result.HasFault() || r.Result.Terminates == outcome.No
+}
+
+// Vacuous says why the condition holds if that is only for want of final states. Otherwise it is empty.
+func (r *Record) Vacuous() string {
+	switch {
+	case r.Condition == nil || r.Condition.Quantifier == program.Exists || r.Result.Finishes != outcome.No:
+		return ""
+	case r.Filtered:
+		return "no execution ends in a state that passes the filter"
+	}
+	return "no execution reaches a final state"
 }
 
 // BreaksCondition tells whether the condition is known to be false, whatever the assertions do.

@@ -255,6 +255,9 @@ func (r *Record) brief() string {
 
 func (r *Record) notes() []string {
 	notes := r.otherFlags()
+	if why := r.Vacuous(); why != "" {
+		notes = append(notes, "vacuous: "+why)
+	}
 	if r.Result.AssertFails == outcome.Yes {
 		notes = append(notes, "an assertion can fail")
 	}

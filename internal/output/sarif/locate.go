@@ -18,6 +18,7 @@ const (
 	failedAssertion = "failed assertion"
 	stuckThread     = "stuck thread"
 	falseCondition  = "false condition"
+	vacuous         = "vacuous condition"
 	badInput        = "bad input"
 	cutShort        = "incomplete answer"
 )
@@ -31,7 +32,8 @@ func Locate(ctx context.Context, model check.Model, p *program.Program, result *
 		findings = append(findings, findingOf(e))
 	}
 	if p.Condition != nil {
-		findings = append(findings, report.Finding{Fault: falseCondition, Places: addPlace(nil, p.Condition.Span, "")})
+		at := addPlace(nil, p.Condition.Span, "")
+		findings = append(findings, report.Finding{Fault: falseCondition, Places: at}, report.Finding{Fault: vacuous, Places: at})
 	}
 	return findings, err
 }

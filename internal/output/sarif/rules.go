@@ -67,6 +67,10 @@ func describeRule(name string) (short, full, help string) {
 		return "The condition on final states does not hold",
 			"The model allows final states other than the test's condition says.",
 			"`lakmus explain` shows an execution, or the cycle that forbids one."
+	case vacuous:
+		return "The condition holds for want of final states",
+			"No execution ends, or the filter leaves none, so the condition says nothing about the program.",
+			"`lakmus explain --termination` shows a thread that does not end."
 	case badInput:
 		return "The file could not be checked",
 			"The file has a mistake, or something that Lakmus does not support, so nothing is known about it.",

@@ -81,6 +81,9 @@ func (p *Log) Print(records []*report.Record) {
 		if r.BreaksCondition() {
 			claim(falseCondition, "does not satisfy "+r.Condition.Text)
 		}
+		if why := r.Vacuous(); why != "" {
+			p.add(r, vacuous, fmt.Sprintf("The condition of %s holds under %s only because %s.", r.Test, r.Model, why))
+		}
 		if !r.Complete() {
 			p.add(r, cutShort, fmt.Sprintf("The answer for %s under %s is incomplete: %s.", r.Test, r.Model, r.Result.Incomplete))
 		}
@@ -104,7 +107,7 @@ func (p *Log) add(r *report.Record, fault, text string) {
 // addResult adds a finding that has a place.
 func (p *Log) addResult(fault, text, model string, f report.Finding) {
 	added := result{Rule: p.ruleFor(fault), Level: "error"}
-	if fault == cutShort {
+	if fault == cutShort || fault == vacuous {
 		added.Level = "warning"
 	}
 	if model != "" {
