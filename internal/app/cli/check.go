@@ -32,6 +32,7 @@ type checkRun struct {
 	part      shard.Part
 	split     bool
 	stats     bool
+	oneLimit  bool // the models of a file share one --timeout
 }
 
 func checkCommand(a *app) *cobra.Command {
@@ -56,7 +57,7 @@ and - for standard input. Without -m, each test gets its dialect's usual model.`
 	flags.BoolVar(&c.Verdict, "verdict", false, "decide the condition and the flags only, and list no states")
 	flags.BoolVar(&c.Count, "count", false, "count the consistent executions")
 	flags.BoolVar(&c.Termination, "termination", false, "decide whether every thread ends under a fair scheduler")
-	flags.BoolVar(&c.Assert, "assert", false, "exit with 1 if a condition is false, or a test races or hangs")
+	flags.BoolVar(&c.Assert, "assert", false, "exit with 1 if a condition is false, or a test races, has another fault or hangs")
 	c.search.register(cmd)
 	flags.BoolVar(&c.stats, "stats", false, "say on standard error where the time of each check went")
 	c.workbench.registerLaunch(cmd)
@@ -148,6 +149,11 @@ func (c *checkRun) checkAll(ctx context.Context, a *app, tasks []checkTask, emit
 }
 
 func (c *checkRun) checkFile(ctx context.Context, task checkTask, options outcome.Options) *checked {
+	if c.oneLimit {
+		var cancel context.CancelFunc
+		ctx, cancel = c.search.limit(ctx)
+		defer cancel()
+	}
 	done := &checked{checkTask: task}
 	var p *program.Program
 	var choices []choice

@@ -101,7 +101,7 @@ func (s *synthesisSettings) showDifferences(a *app, r *synth.Result) (err error)
 	switch {
 	case s.Output == "" || len(files) == 0:
 	case s.All:
-		paths, err = saveTests(s.Output, files)
+		paths, err = a.saveTests(s.Output, files)
 	default:
 		paths[0], err = s.Output, replaceFile(s.Output, []byte(files[0].Source))
 	}

@@ -24,7 +24,7 @@ func (s *synthesis) compareFiles(ctx context.Context, a *app, args []string) err
 	if err != nil {
 		return err
 	}
-	c := &checkRun{workbench: s.workbench, search: s.search, part: s.part}
+	c := &checkRun{workbench: s.workbench, search: s.search, part: s.part, oneLimit: true}
 	c.Models = s.Models
 	if s.part.Count > 0 {
 		return c.writePart(ctx, a, inputs, compareOnFiles, s.synthesisSettings)

@@ -49,7 +49,7 @@ test over all placements of its threads, regions of its locations, and fences.`,
 			case suite || (len(cycles) > 0) == (len(sweeps) > 0):
 				return usageError("generate takes one of -m, --cycle and --sweep").WithHint("see lakmus generate --help")
 			}
-			if err := refuseFlags(cmd, "is for a search with -m", append(spaceFlagNames, "shard", "timeout", "include", "bell")...); err != nil {
+			if err := refuseFlags(cmd, "is for a search with -m", append(spaceFlagNames, "shard", "include", "bell")...); err != nil {
 				return err
 			} else if len(cycles) > 0 {
 				return s.generateCycles(a, cycles)
@@ -68,7 +68,7 @@ test over all placements of its threads, regions of its locations, and fences.`,
 	registerFormat(cmd, &s.Format, report.Text, report.JSON)
 	s.flags.register(cmd, generateEvents)
 	s.search.register(cmd)
-	flags.Lookup("timeout").Usage = "stop the search after `TIME`, such as 30s or 5m, and write what it has found"
+	flags.Lookup("timeout").Usage = "stop a search or a sweep after `TIME`, such as 30s or 5m, and write what it has found"
 	flags.Lookup("unroll").Hidden = true // no generated test has a loop
 	registerShard(cmd, &s.part)
 	return cmd
@@ -108,8 +108,15 @@ func (s *synthesis) generateSweeps(ctx context.Context, a *app, paths []string) 
 			if err != nil {
 				return err
 			}
-			variants, err := sweep.Tests(p)
+			ctx, cancel := s.search.limit(ctx)
+			defer cancel()
+			variants, err := sweep.Tests(ctx, p)
 			files = append(files, variants...)
+			if err != nil && ctx.Err() != nil {
+				a.note("%s: the sweep is incomplete after %s: %v", in.name, report.Count(len(variants), "variant"), context.Cause(ctx))
+				a.raise(statusIncomplete)
+				return nil
+			}
 			return err
 		}); err != nil {
 			a.fail(err)
@@ -171,7 +178,7 @@ type testRecord struct {
 func (s *synthesisSettings) showTests(a *app, files []sketch.File, summary string) (err error) {
 	paths := make([]string, len(files))
 	if s.Output != "" {
-		if paths, err = saveTests(s.Output, files); err != nil {
+		if paths, err = a.saveTests(s.Output, files); err != nil {
 			return err
 		}
 	}
@@ -187,7 +194,7 @@ func (s *synthesisSettings) showTests(a *app, files []sketch.File, summary strin
 	}
 	if s.Output != "" && s.Format == report.Text {
 		fmt.Fprintln(a.stdout, source.Printable(summary))
-	} else if a.status == statusIncomplete {
+	} else if a.status == statusIncomplete && s.Models != nil {
 		a.note("%s", source.Printable(summary))
 	}
 	return nil

@@ -21,6 +21,9 @@ const (
 	minMemory     size = 32 << 20
 	maxMemory     size = 1 << 50
 
+	// codeMemory is about what the program itself takes, which Go's figures leave out.
+	codeMemory size = 14 << 20
+
 	memoryInterval = 10 * time.Millisecond
 )
 
@@ -49,9 +52,9 @@ func (s *size) set(text string) error {
 func watchMemory(ctx context.Context, limit size) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	timer := time.AfterFunc(memoryInterval, func() {
-		debug.SetMemoryLimit(int64(limit))
+		debug.SetMemoryLimit(int64(limit - codeMemory))
 		for ; ctx.Err() == nil; time.Sleep(memoryInterval) {
-			if isFull(limit) {
+			if isFull(limit - codeMemory) {
 				cancel(fmt.Errorf("the memory limit of %s was reached", limit))
 			}
 		}

@@ -5,8 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -225,19 +223,4 @@ func (f *mergeFlags) textOrJSON(format *report.Format, command string) error {
 		*format = f.format
 	}
 	return nil
-}
-
-// saveTests writes tests to a folder, and returns their paths.
-func saveTests(folder string, files []sketch.File) ([]string, error) {
-	if err := os.MkdirAll(folder, 0o777); err != nil {
-		return nil, err
-	}
-	paths := make([]string, len(files))
-	for i, f := range files {
-		paths[i] = filepath.Join(folder, f.Name+".litmus")
-		if err := os.WriteFile(paths[i], []byte(f.Source), 0o666); err != nil {
-			return nil, err
-		}
-	}
-	return paths, nil
 }

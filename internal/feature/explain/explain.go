@@ -22,8 +22,8 @@ import (
 	"github.com/lakmus-project/lakmus/internal/model/cat/plan"
 )
 
-// Options say what to explain. Of the embedded ones, Termination, Unroll, Workers
-// and Steps count.
+// Options say what to explain. Of the embedded ones, Termination, Unroll, Workers,
+// Memory and Steps count.
 type Options struct {
 	outcome.Options
 	// Outcome, if not nil, is a proposition on final states. It is explained in place
@@ -73,11 +73,17 @@ type inquiry struct {
 const minPatience = 3 * time.Second
 
 func axiomatic(ctx context.Context, model *check.Checker, p *program.Program, opts Options) (*Explanation, error) {
+	ctx, giveUp := context.WithCancelCause(ctx)
+	defer giveUp(nil)
 	var last *inquiry
 	start := time.Now()
 	// What an unfolding shows stands, but a deeper one may show something that goes before it.
 	best := &Explanation{Program: p, Model: model.Name(), Asked: opts.Outcome}
 	incomplete, err := model.Deepen(ctx, p, opts.Options, func(s *check.Subject) (bool, error) {
+		if events := len(s.Graph.Events); opts.Memory > 0 && worldBytes(s.Plan, events) > opts.Memory/2 {
+			giveUp(fmt.Errorf("an explanation of %d events needs more than the memory limit", events))
+			return false, ctx.Err()
+		}
 		last = &inquiry{s, &Explanation{Program: p, Model: model.Name(), Asked: opts.Outcome}, opts, minPatience}
 		enough, err := last.look(ctx)
 		if last.Kind != "" {

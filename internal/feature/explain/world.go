@@ -64,6 +64,11 @@ type order struct {
 	has, lacks relation.Matrix
 }
 
+// worldBytes is about what a world takes: two matrices for each node.
+func worldBytes(model *plan.Plan, events int) int64 {
+	return 2 * int64(len(model.Nodes)) * int64(events) * int64(events) / 8
+}
+
 func newWorld(model *plan.Plan, found *search.Execution, shown *Execution) *world {
 	w := &world{
 		Space: found.Graph.Space, found: found, shown: shown,

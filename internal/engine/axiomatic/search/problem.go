@@ -86,10 +86,10 @@ func newProblem(ctx context.Context, q Query, what What) *problem {
 	switch {
 	case q.Techniques.NoSymmetry || q.Plan.Interpret != nil:
 	case what&Count == 0:
-		p.swaps = symmetry.Find(g, q.Plan, q.Goals, p.Assume, p.state)
+		p.swaps = symmetry.Find(ctx, g, q.Plan, q.Goals, p.Assume, p.state)
 	case !p.repeats:
-		p.swaps = symmetry.Find(g, q.Plan, q.Goals, p.Assume, append(slices.Clip(p.state), p.positive))
-		p.findRenamings()
+		p.swaps = symmetry.Find(ctx, g, q.Plan, q.Goals, p.Assume, append(slices.Clip(p.state), p.positive))
+		p.findRenamings(ctx)
 	}
 	if asked := p.askedTerms(); p.network.Len() != g.Terms.Len() || !p.network.Follows(asked) {
 		p.connect(asked)

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"context"
 	"math/bits"
 	"slices"
 
@@ -20,14 +21,14 @@ import (
 const minRivals = 3
 
 // findRenamings lists the swaps that the model cannot notice, and those of them that move each event.
-func (p *problem) findRenamings() {
+func (p *problem) findRenamings(ctx context.Context) {
 	g := p.Graph
 	if !slices.ContainsFunc(g.Locations, func(l event.Location) bool { return len(l.Writes) > minRivals }) ||
 		slices.ContainsFunc(p.circuit.Orders, func(o bounds.Order) bool { return o.Coherence && o.Class != nil }) ||
 		!slices.ContainsFunc(p.Plan.Orders, func(o *plan.Order) bool { return o.Coherence && !o.Partial }) {
 		return
 	}
-	p.renamings = symmetry.Renamings(g, p.Plan)
+	p.renamings = symmetry.Renamings(ctx, g, p.Plan)
 	p.movers = make([][]int, len(g.Events))
 	for i, image := range p.renamings {
 		for e := range image {

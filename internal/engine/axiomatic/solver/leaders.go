@@ -16,8 +16,8 @@ func (p *problem) breakSymmetry() error {
 		return nil
 	}
 	q := &p.query
-	swaps := append(symmetry.Generators(p.graph, q.Plan, q.Goals, q.Assume, p.state), p.unnoticedSwaps()...)
-	for e := 0; e < len(p.graph.Events) && len(swaps) > 0; e++ {
+	swaps := append(symmetry.Generators(p.ctx, p.graph, q.Plan, q.Goals, q.Assume, p.state), p.unnoticedSwaps()...)
+	for e := 0; e < len(p.graph.Events) && len(swaps) > 0 && p.halted() == nil; e++ {
 		orbit := p.orbit(e, swaps)
 		o := p.orderOf(orbit)
 		if o == nil {

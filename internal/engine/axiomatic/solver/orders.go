@@ -29,6 +29,9 @@ func (p *problem) encodeOrders() error {
 			if _, made := o.before[pairOf(a, b)]; made || a == b {
 				continue
 			}
+			if err := p.halted(); err != nil {
+				return err
+			}
 			forward := p.NewVar()
 			backward := forward.Not()
 			if o.Partial {
@@ -38,9 +41,6 @@ func (p *problem) encodeOrders() error {
 				p.Prefer(forward)
 			}
 			o.before[pairOf(a, b)], o.before[pairOf(b, a)] = forward, backward
-		}
-		if err := p.halted(); err != nil {
-			return err
 		}
 	}
 	budget := maxTriangles
@@ -76,6 +76,9 @@ func (p *problem) encodeEnds(o *order) {
 			}
 		}
 		for _, final := range p.sources[l.Init] {
+			if p.halted() != nil {
+				return
+			}
 			for _, other := range l.Writes {
 				if overwritten, ok := o.before[pairOf(final.write, other)]; ok {
 					p.Add(p.omits(o, final.write, other, final.lit.Not(), overwritten.Not())...)

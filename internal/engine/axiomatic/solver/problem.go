@@ -86,6 +86,9 @@ func (p *problem) encodeProgram() error {
 	p.sources = make([][]option, len(g.Events))
 	for _, l := range g.Locations {
 		for _, read := range l.Reads {
+			if err := p.halted(); err != nil {
+				return err
+			}
 			p.offer(read, l.Writes)
 		}
 		if l.IsObserved() {

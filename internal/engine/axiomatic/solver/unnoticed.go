@@ -16,25 +16,14 @@ import (
 
 // unnoticedSwaps returns swaps that keep the program, and each fixed relation that is left in the formula.
 func (p *problem) unnoticedSwaps() []symmetry.Swap {
-	swaps := symmetry.Generators(p.graph, &plan.Plan{Axioms: p.basesWithGuards()}, nil, p.query.Assume, p.state)
+	swaps := symmetry.Generators(p.ctx, p.graph, &plan.Plan{Axioms: p.basesWithGuards()}, nil, p.query.Assume, p.state)
 	if len(swaps) == 0 {
 		return nil
 	}
 	fixed := p.fixedRelations()
 	return slices.DeleteFunc(swaps, func(swap symmetry.Swap) bool {
-		return slices.ContainsFunc(fixed, func(m relation.Matrix) bool { return !p.keeps(swap, m) })
+		return slices.ContainsFunc(fixed, func(m relation.Matrix) bool { return p.ctx.Err() != nil || !symmetry.Keeps(p.space, m, swap.Event) })
 	})
-}
-
-func (p *problem) keeps(swap symmetry.Swap, m relation.Matrix) bool {
-	for a, image := range swap.Event {
-		for b := 0; b < len(swap.Event) && a != image; b++ {
-			if p.space.Has(m, a, b) != p.space.Has(m, image, swap.Event[b]) || p.space.Has(m, b, a) != p.space.Has(m, swap.Event[b], image) {
-				return false
-			}
-		}
-	}
-	return true
 }
 
 // basesWithGuards names, each by an axiom, the base relations that values decide.

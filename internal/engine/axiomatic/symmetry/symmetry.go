@@ -5,6 +5,7 @@
 package symmetry
 
 import (
+	"context"
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/event"
@@ -30,18 +31,21 @@ const maxSwaps = 1024
 const minRing = 4
 
 // Find returns swaps that keep a model's verdict, the conjunction of the assumed
-// terms, and each of the fixed terms.
-func Find(g *event.Graph, model *plan.Plan, goals []*plan.Axiom, assumed, fixed []term.ID) []Swap {
-	return (&finder{Graph: g, model: model, goals: goals, assumed: assumed, fixed: fixed}).swaps()
+// terms, and each of the fixed terms. If ctx ends, it returns fewer.
+func Find(ctx context.Context, g *event.Graph, model *plan.Plan, goals []*plan.Axiom, assumed, fixed []term.ID) []Swap {
+	return (&finder{Graph: g, model: model, goals: goals, assumed: assumed, fixed: fixed}).swaps(ctx)
 }
 
 // Generators is Find, but returns only the few swaps that the others can be composed of.
-func Generators(g *event.Graph, model *plan.Plan, goals []*plan.Axiom, assumed, fixed []term.ID) []Swap {
-	return (&finder{Graph: g, model: model, goals: goals, assumed: assumed, fixed: fixed, adjacent: true}).swaps()
+func Generators(ctx context.Context, g *event.Graph, model *plan.Plan, goals []*plan.Axiom, assumed, fixed []term.ID) []Swap {
+	return (&finder{Graph: g, model: model, goals: goals, assumed: assumed, fixed: fixed, adjacent: true}).swaps(ctx)
 }
 
-func (f *finder) swaps() (swaps []Swap) {
-	for _, m := range f.mappings() {
+func (f *finder) swaps(ctx context.Context) (swaps []Swap) {
+	for _, m := range f.mappings(ctx) {
+		if ctx.Err() != nil {
+			break
+		}
 		swaps = append(swaps, Swap{m.event, m.movedTerms(f.Terms)})
 	}
 	return swaps
@@ -49,16 +53,16 @@ func (f *finder) swaps() (swaps []Swap) {
 
 // Renamings returns the image of each event under the swaps that keep the sets and
 // the fixed relations that a model names. They may change values and control flow.
-func Renamings(g *event.Graph, model *plan.Plan) [][]int {
+func Renamings(ctx context.Context, g *event.Graph, model *plan.Plan) [][]int {
 	f := &finder{Graph: g, model: model, blind: true}
 	var renamings [][]int
-	for _, m := range f.mappings() {
+	for _, m := range f.mappings(ctx) {
 		renamings = append(renamings, m.event)
 	}
 	return renamings
 }
 
-func (f *finder) mappings() (all []*mapping) {
+func (f *finder) mappings(ctx context.Context) (all []*mapping) {
 	f.threads = make([]span, len(f.Program.Threads))
 	f.users = make([][]int, len(f.Locations))
 	for e := range f.Events {
@@ -74,7 +78,7 @@ func (f *finder) mappings() (all []*mapping) {
 	}
 	for scope := program.WorkItem; scope < program.System; scope++ {
 		groups := f.groups(scope)
-		classes := f.classes(groups)
+		classes := f.classes(ctx, groups)
 		if len(classes) >= minRing && !f.blind {
 			if m := f.rotation(groups); m != nil && f.keepsTerms(m) && f.keepsModel(m) {
 				all = append(all, m)
@@ -132,9 +136,12 @@ func (f *finder) groups(scope program.Scope) [][]int {
 
 // classes sorts groups into those that can be swapped. Two that can each be
 // swapped with a third can be with each other.
-func (f *finder) classes(groups [][]int) [][][]int {
+func (f *finder) classes(ctx context.Context, groups [][]int) [][][]int {
 	var classes [][][]int
 	for _, group := range groups {
+		if ctx.Err() != nil {
+			return nil
+		}
 		at := slices.IndexFunc(classes, func(class [][]int) bool {
 			m := f.pair(class[0], group)
 			return m != nil && (f.blind || f.keepsTerms(m)) && f.keepsModel(m)

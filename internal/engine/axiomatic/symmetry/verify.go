@@ -6,6 +6,7 @@ import (
 
 	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/event"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
+	"github.com/lakmus-project/lakmus/internal/logic/relation"
 	"github.com/lakmus-project/lakmus/internal/logic/term"
 	"github.com/lakmus-project/lakmus/internal/model/cat/plan"
 )
@@ -57,12 +58,19 @@ func (f *finder) keepsModel(m *mapping) bool {
 			}
 		default:
 			r := f.Relation(base.Name)
-			for a, b := range f.Space.Pairs(r.Fixed) {
-				if !f.Space.Has(r.Fixed, m.event[a], m.event[b]) {
-					return false
-				}
+			if !Keeps(f.Space, r.Fixed, m.event) || !f.blind && !f.keepsGuarded(m, r.Guarded) {
+				return false
 			}
-			if !f.blind && !f.keepsGuarded(m, r.Guarded) {
+		}
+	}
+	return true
+}
+
+// Keeps tells whether a permutation of the events takes a relation to itself.
+func Keeps(space *relation.Space, r relation.Matrix, image []int) bool {
+	for a := range image {
+		for b := 0; b < len(image) && a != image[a]; b++ {
+			if space.Has(r, a, b) != space.Has(r, image[a], image[b]) || space.Has(r, b, a) != space.Has(r, image[b], image[a]) {
 				return false
 			}
 		}

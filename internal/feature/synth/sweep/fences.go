@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -23,21 +24,26 @@ func fencesOf(p *program.Program) (fences []*program.Fence) {
 	return fences
 }
 
-func survey(p *program.Program, weaken bool) []*edit.Site {
+func survey(ctx context.Context, p *program.Program, weaken bool) []*edit.Site {
 	sites, _ := edit.Survey(edit.Request{
 		Program: p, Files: []*source.File{p.File}, Weaken: weaken,
-		Parse: func(pieces []edit.Piece) (*program.Program, error) { return reread(p, pieces...) },
+		Parse: func(pieces []edit.Piece) (*program.Program, error) {
+			if ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
+			return reread(p, pieces...)
+		},
 	})
 	return sites
 }
 
 // withFences gives a test that has none an SC fence before each access but the first of a thread.
-func withFences(p *program.Program) (*program.Program, error) {
+func withFences(ctx context.Context, p *program.Program) (*program.Program, error) {
 	if len(fencesOf(p)) > 0 {
 		return p, nil
 	}
 	var pieces []edit.Piece
-	for _, site := range survey(p, false) {
+	for _, site := range survey(ctx, p, false) {
 		if strongest := site.Settings[len(site.Settings)-1]; site.Kind == edit.AddFence && strongest.Scope != program.NoScope {
 			pieces = append(pieces, strongest.Pieces...)
 		}
@@ -48,7 +54,7 @@ func withFences(p *program.Program) (*program.Program, error) {
 	}
 	// Around a branch there are several gaps between two accesses. The last will do.
 	pieces = nil
-	sites := survey(p, true)
+	sites := survey(ctx, p, true)
 	for _, thread := range p.Threads {
 		var spare []edit.Piece
 		begun := false
@@ -80,8 +86,8 @@ func removal(sites []*edit.Site, f *program.Fence) []edit.Piece {
 }
 
 // fenceChoices returns, for each fence, none, one for the work-group and one for the device.
-func fenceChoices(p *program.Program) (choices [][]variant) {
-	sites := survey(p, true)
+func fenceChoices(ctx context.Context, p *program.Program) (choices [][]variant) {
+	sites := survey(ctx, p, true)
 	for _, f := range fencesOf(p) {
 		var variants []variant
 		if pieces := removal(sites, f); pieces != nil {

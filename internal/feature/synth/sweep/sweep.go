@@ -5,6 +5,7 @@
 package sweep
 
 import (
+	"context"
 	"fmt"
 	"iter"
 	"regexp"
@@ -29,7 +30,8 @@ type variant struct {
 }
 
 // Tests returns the variants of a test. A C test, which has no scopes, becomes an OPENCL one.
-func Tests(p *program.Program) (files []sketch.File, err error) {
+// If ctx ends, it returns those that it has made, and the cause.
+func Tests(ctx context.Context, p *program.Program) (files []sketch.File, err error) {
 	if p.Kernel || !slices.Contains([]program.Dialect{program.C, program.OpenCL, program.CUDA, program.PTX}, p.Dialect) {
 		what := "a kernel"
 		if !p.Kernel {
@@ -37,21 +39,25 @@ func Tests(p *program.Program) (files []sketch.File, err error) {
 		}
 		return nil, source.Errorf(p.File.Span(0, 0), "sweeping %s is not supported", what).WithHint("C, OPENCL, CUDA and PTX litmus tests can be swept")
 	}
+	original := title(p).name
 	if p.Dialect == program.C {
 		if p, err = reread(p, edit.Piece{At: title(p).dialect, Text: string(program.OpenCL)}); err != nil {
 			return nil, err
 		}
 	}
-	if p, err = withFences(p); err != nil {
+	if p, err = withFences(ctx, p); err != nil {
 		return nil, err
 	}
-	fences, name := fenceChoices(p), title(p).name
+	fences, name := fenceChoices(ctx, p), title(p).name
+	if tooMany(ctx, p, fences) {
+		return nil, source.Errorf(original, "this test has more than %d variants", MaxTests).
+			WithHint("if it has fences, only those are varied, so write one wherever it matters")
+	}
 	for groups := range partitions(len(p.Threads)) {
 		for regions := range combinations(regionChoices(p, groups)) {
 			for fenced := range combinations(fences) {
-				if len(files) == MaxTests {
-					return nil, source.Errorf(name, "this test has more than %d variants", MaxTests).
-						WithHint("if it has fences, only those are varied, so write one wherever it matters")
+				if ctx.Err() != nil {
+					return files, context.Cause(ctx)
 				}
 				f, err := write(p, name, placement(p, groups), regions, fenced)
 				if err != nil {
@@ -62,6 +68,21 @@ func Tests(p *program.Program) (files []sketch.File, err error) {
 		}
 	}
 	return files, nil
+}
+
+// tooMany counts the variants without making them.
+func tooMany(ctx context.Context, p *program.Program, fences [][]variant) bool {
+	total := 0
+	for groups := range partitions(len(p.Threads)) {
+		product := 1
+		for _, choices := range slices.Concat(regionChoices(p, groups), fences) {
+			product = min(product*len(choices), MaxTests+1)
+		}
+		if total += product; total > MaxTests || ctx.Err() != nil {
+			break
+		}
+	}
+	return total > MaxTests
 }
 
 func write(p *program.Program, name source.Span, parts ...variant) (sketch.File, error) {

@@ -87,7 +87,7 @@ exists (P1:r1 == 0)`, 2 * 9, map[string]string{
 			"mp-0.0-cta.gpu": "x, y, [0: M seq_cst/work-group M][0: M seq_cst/device M]",
 		}},
 	} {
-		files, err := Tests(parse(t, c.text))
+		files, err := Tests(t.Context(), parse(t, c.text))
 		if err != nil || len(files) != c.count {
 			t.Fatalf("%d variants, want %d; %v\n%s", len(files), c.count, err, c.text)
 		}
