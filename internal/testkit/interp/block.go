@@ -14,8 +14,8 @@ type block struct {
 	index   kernel.Dim
 	threads []*thread
 
-	arrivals  map[uint64][]arrival // at each barrier, by its number
-	abandoned bool                 // whether a thread stopped where it could have gone on
+	warps     map[uint64][][]arrival // those that have come to each barrier with a count, by its number
+	abandoned bool                   // whether a thread stopped where it could have gone on
 }
 
 // finish runs each thread as far as it goes, lets those pass that have met, and repeats.
@@ -34,10 +34,14 @@ func (b *block) finish() error {
 			return nil
 		}
 		for _, t := range order {
-			if a := t.waiting; a != nil && a.at.Op == kernel.Barrier {
-				b.tryBarrier(a.args[0].bits)
-			} else if a != nil {
+			switch a := t.waiting; {
+			case a == nil:
+			case a.at.Op != kernel.Barrier:
 				b.tryWarp(a)
+			case a.args[1].bits == 0:
+				b.tryBarrier(a)
+			case !a.counted:
+				b.tryCounted(a)
 			}
 		}
 		if !slices.ContainsFunc(order, func(t *thread) bool { return !t.ended() && t.waiting == nil }) {
@@ -49,16 +53,8 @@ func (b *block) finish() error {
 
 func (b *block) arrive(a arrival) {
 	a.thread.epoch++
-	if !a.at.Sync.Arrive {
-		a.waiting = &a
-	}
-	if a.at.Op == kernel.Barrier {
-		number, count := a.args[0].bits, a.args[1].bits
-		b.arrivals[number] = append(b.arrivals[number], a)
-		if len(b.arrivals[number]) == int(count) {
-			b.tryBarrier(number)
-		}
-	} else if a.args[0].bits>>a.lane()&1 == 0 {
+	a.waiting = &a
+	if a.at.Op != kernel.Barrier && a.args[0].bits>>a.lane()&1 == 0 {
 		b.report(fault.BadWarpMask, a.at.Site)
 		b.abandoned = true
 	}
@@ -67,23 +63,48 @@ func (b *block) arrive(a arrival) {
 // counts tells whether others must wait for a thread. In OpenCL they must even if it has ended.
 func (b *block) counts(t *thread) bool { return !t.ended() || b.kernel.Language == program.OpenCL }
 
-// tryBarrier lets the threads at a barrier pass if all are there.
-func (b *block) tryBarrier(number uint64) {
-	arrivals := b.arrivals[number]
-	missing := 0
-	for _, t := range b.threads {
-		if b.counts(t) && (t.waiting == nil || t.waiting.at.Op != kernel.Barrier || t.waiting.args[0].bits != number) {
-			missing++
+// gather returns the arrivals of all of some threads at what another waits at, or nil if one is missing.
+func (b *block) gather(a *arrival, threads []*thread) (arrivals []arrival) {
+	for _, t := range threads {
+		if !b.counts(t) {
+			continue
+		}
+		w := t.waiting
+		if w == nil || w.at.Op != a.at.Op || w.args[0].bits != a.args[0].bits || !samePlace(w.at, a.at) ||
+			w.at.Sync.Variant != a.at.Sync.Variant || w.at.Sync.Combine != a.at.Sync.Combine {
+			return nil
+		}
+		arrivals = append(arrivals, *w)
+	}
+	return arrivals
+}
+
+func (b *block) warpOf(t *thread) []*thread {
+	first := t.rank - t.lane()
+	return b.threads[first:min(first+kernel.WarpSize, len(b.threads))]
+}
+
+// tryBarrier lets the threads at a barrier pass if the whole block is there.
+func (b *block) tryBarrier(a *arrival) { b.release(b.gather(a, b.threads)) }
+
+// tryCounted marks a warp's arrival at a barrier with a count, once its live lanes are there.
+// As PTX has it, the warp counts in full however many those are.
+func (b *block) tryCounted(a *arrival) {
+	number, lanes := a.args[0].bits, b.gather(a, b.warpOf(a.thread))
+	if lanes == nil {
+		return
+	}
+	for _, lane := range lanes {
+		lane.waiting.counted = true
+		if lane.at.Sync.Arrive {
+			lane.waiting = nil
 		}
 	}
-	if count := int(arrivals[0].args[1].bits); count != 0 && len(arrivals) < count || count == 0 && missing > 0 {
-		return
+	b.warps[number] = append(b.warps[number], lanes)
+	if len(b.warps[number])*kernel.WarpSize >= int(a.args[1].bits) {
+		b.release(slices.Concat(b.warps[number]...))
+		delete(b.warps, number)
 	}
-	if slices.ContainsFunc(arrivals, func(a arrival) bool { return !samePlace(a.at, arrivals[0].at) }) {
-		return
-	}
-	delete(b.arrivals, number)
-	b.release(arrivals)
 }
 
 // samePlace tells whether two instructions are close enough in the source for threads to meet at them.
@@ -93,23 +114,13 @@ func samePlace(x, y *kernel.Instr) bool {
 
 // tryWarp completes a warp operation if all the lanes of its mask are at one like it.
 func (b *block) tryWarp(a *arrival) {
-	first, mask := a.rank-a.lane(), a.args[0].bits
-	var arrivals []arrival
-	for lane, t := range b.threads[first:min(first+kernel.WarpSize, len(b.threads))] {
-		if mask>>lane&1 == 0 || !b.counts(t) {
-			continue
-		}
-		w := t.waiting
-		if w == nil || w.at.Op != a.at.Op || w.at.Sync.Variant != a.at.Sync.Variant || w.at.Sync.Combine != a.at.Sync.Combine ||
-			w.args[0].bits != mask || !samePlace(w.at, a.at) {
-			return
-		}
-		arrivals = append(arrivals, *w)
-	}
-	b.release(arrivals)
+	b.release(b.gather(a, slices.DeleteFunc(slices.Clone(b.warpOf(a.thread)), func(t *thread) bool { return a.args[0].bits>>t.lane()&1 == 0 })))
 }
 
 func (b *block) release(arrivals []arrival) {
+	if arrivals == nil {
+		return
+	}
 	slices.SortStableFunc(arrivals, func(x, y arrival) int { return x.rank - y.rank })
 	b.order(arrivals)
 	for _, a := range arrivals {

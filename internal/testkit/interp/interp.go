@@ -92,7 +92,7 @@ func Run(k *kernel.Kernel, launch *kernel.Launch, opts Options) (*Result, error)
 	r := &run{Options: opts, kernel: k, launch: launch, memory: newMemory(k, launch), faults: map[Fault]bool{}}
 	blocks := make([]*block, launch.Grid.Count())
 	for i := range blocks {
-		blocks[i] = &block{run: r, index: launch.Grid.Position(int64(i)), arrivals: map[uint64][]arrival{}}
+		blocks[i] = &block{run: r, index: launch.Grid.Position(int64(i)), warps: map[uint64][][]arrival{}}
 		for n := range launch.Block.Count() {
 			t := &thread{
 				block: blocks[i], id: len(r.threads), rank: int(n), epoch: 1,

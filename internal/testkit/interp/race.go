@@ -29,14 +29,16 @@ type arrival struct {
 	args  []value
 	epoch int
 	seen  clocks
+
+	counted bool // whether a barrier with a count has counted its warp
 }
 
-// order makes all that came before the arothers come before what the waiting ones do next.
-func (r *run) order(arothers []arrival) {
+// order makes all that came before the arrivals come before what the waiting ones do next.
+func (r *run) order(arrivals []arrival) {
 	for space, flag := range map[kernel.Space]program.Space{kernel.Global: program.Global, kernel.Shared: program.Local} {
 		joined := make(clock, len(r.threads))
 		var last clock
-		for _, a := range arothers {
+		for _, a := range arrivals {
 			if a.at.Sync.Fenced&flag == 0 {
 				continue
 			}
@@ -48,7 +50,7 @@ func (r *run) order(arothers []arrival) {
 			}
 			joined[a.id] = max(joined[a.id], a.epoch)
 		}
-		for _, a := range arothers {
+		for _, a := range arrivals {
 			if a.at.Sync.Fenced&flag != 0 && !a.at.Sync.Arrive {
 				*a.thread.seen.of(space) = joined
 			}

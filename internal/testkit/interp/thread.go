@@ -107,7 +107,7 @@ func (t *thread) execute(in *kernel.Instr, args []value) {
 	case op.IsAccess():
 		t.access(in, args)
 	case op.IsCollective():
-		t.block.arrive(arrival{t, in, slices.Clone(args), t.epoch, t.seen})
+		t.block.arrive(arrival{t, in, slices.Clone(args), t.epoch, t.seen, false})
 	case op == kernel.Assert && args[0].bits == 0 && in.Name == string(fault.OutOfBounds):
 		t.fail(fault.OutOfBounds, in)
 	case op == kernel.Assert && args[0].bits == 0:

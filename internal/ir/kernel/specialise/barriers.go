@@ -150,7 +150,7 @@ func rankOf(t *program.Thread) int64 {
 }
 
 // invite says whom the narrowed barriers wait for. A barrier with a count waits for the threads
-// that have it in their code, so in a whole launch those must be just so many.
+// that have it in their code, so in a whole launch those must be just so many. PTX counts whole warps.
 func (m *meetings) invite(whole bool) {
 	p := m.memory.program
 	type use struct {
@@ -171,8 +171,12 @@ func (m *meetings) invite(whole bool) {
 				}
 			}
 		}
-		if whole && b.count != 0 && int(b.count) != len(from) {
-			panic(m.memory.refuse(b.site, "a barrier for %d threads that %d may come to", b.count, len(from)).WithHint("lakmus verify checks such barriers"))
+		warps := map[int]bool{}
+		for _, i := range from {
+			warps[p.Threads[i].Place[program.SubGroup]] = true
+		}
+		if whole && b.count != 0 && int(b.count) != len(warps)*kernel.WarpSize {
+			panic(m.memory.refuse(b.site, "a barrier for %d threads where the warps that may come to it count as %d", b.count, len(warps)*kernel.WarpSize).WithHint("lakmus verify checks such barriers"))
 		}
 		if b.SkipsEnded = b.SkipsEnded && b.count == 0; len(from) < group {
 			b.From = append([]int{}, from...)
