@@ -28,6 +28,9 @@ type fixRun struct {
 	only      repair.Goal
 	output    string
 	inPlace   bool
+	silence   bool
+
+	sharing sharing
 }
 
 func fixCommand(a *app) *cobra.Command {
@@ -51,6 +54,7 @@ repair, it says why and exits with 1.`,
 	flags := cmd.Flags()
 	f.workbench.registerModels(cmd, "repair under this `MODEL`: a built-in name or a .cat file")
 	flags.BoolVar(&f.weaken, "weaken", false, "find the narrowest scopes and weakest orders that keep a correct program correct")
+	flags.BoolVar(&f.silence, "silence", false, "let a kernel's loads and stores become atomic or volatile, even if that only ends the race")
 	flags.Var(value{"string", f.setGoal}, "only", "aim at one `GOAL` alone: races, or outcome for the condition and the assertions")
 	complete(cmd, "only", func() []string { return []string{string(repair.Races), string(repair.Outcome)} })
 	flags.StringVarP(&f.output, "output", "o", "", "write the new program to `FILE`, or with - to standard output")
@@ -97,7 +101,7 @@ func (f *fixRun) run(ctx context.Context, a *app, args []string) error {
 		return usageError("standard input cannot be edited in place").WithHint("use -o -")
 	}
 	workers := f.search.options().Workers
-	if f.inPlace { // two files may share a header, and the second must see it mended
+	if f.sharing = findSharing(ctx, inputs, f.workbench.options); f.inPlace || f.sharing.any() { // the second input must see the header as the first leaves it
 		workers = 1
 	}
 	eachFile(ctx, a, len(inputs), workers, func(i int, progress *progress) *fixed {
@@ -109,11 +113,13 @@ func (f *fixRun) run(ctx context.Context, a *app, args []string) error {
 }
 
 func (f *fixRun) fixFile(ctx context.Context, in input, progress *progress, done *fixed) error {
-	file, err := in.read()
+	file, err := f.sharing.read(in)
 	if err != nil {
 		return err
 	}
-	if done.program, err = frontend.Parse(file, f.workbench.options); err != nil {
+	options := f.workbench.options
+	options.ReadHeader = f.sharing.readPath
+	if done.program, err = frontend.Parse(file, options); err != nil {
 		return err
 	}
 	choices, err := f.workbench.choicesFor(done.program)
@@ -128,14 +134,17 @@ func (f *fixRun) fixFile(ctx context.Context, in input, progress *progress, done
 	ctx, cancel := f.search.limit(ctx)
 	defer cancel()
 	done.result, err = repair.Fix(ctx, file, repair.Options{
-		Model: model, Weaken: f.weaken, Only: f.only,
+		Model: model, Weaken: f.weaken, Only: f.only, Silence: f.silence,
 		Unroll: f.search.unroll, Engine: f.search.engine, Memory: int64(f.search.memory), Steps: progress.steps,
-		Launch: f.workbench.options, ReadHeaders: true, EditHeaders: f.output == "",
+		Launch: options, Others: f.sharing.othersOf(in), ReadHeaders: true, EditHeaders: f.output == "",
 	})
 	if err != nil || !done.result.Fixed {
 		return err
 	}
-	return f.save(done.result.Files)
+	if err := f.save(done.result.Files); err != nil {
+		return err
+	}
+	return f.sharing.keep(done.result.Files)
 }
 
 func (f *fixRun) save(files []repair.File) error {
@@ -160,15 +169,16 @@ func (f *fixRun) save(files []repair.File) error {
 
 // A fixRecord is a line of --json.
 type fixRecord struct {
-	File       string        `json:"file"`
-	Model      string        `json:"model,omitempty"`
-	Fixed      *bool         `json:"fixed,omitempty"`
-	Edits      []repair.Edit `json:"edits,omitzero"`
-	Complete   *bool         `json:"complete,omitempty"`
-	Incomplete string        `json:"incomplete,omitempty"`
-	Reason     string        `json:"reason,omitempty"`
-	Notes      []string      `json:"notes,omitempty"`
-	Error      string        `json:"error,omitempty"`
+	File       string          `json:"file"`
+	Model      string          `json:"model,omitempty"`
+	Fixed      *bool           `json:"fixed,omitempty"`
+	Edits      []repair.Edit   `json:"edits,omitzero"`
+	Complete   *bool           `json:"complete,omitempty"`
+	Incomplete string          `json:"incomplete,omitempty"`
+	Reason     string          `json:"reason,omitempty"`
+	Larger     []repair.Launch `json:"larger,omitempty"`
+	Notes      []string        `json:"notes,omitempty"`
+	Error      string          `json:"error,omitempty"`
 }
 
 func (f *fixRun) print(a *app, done *fixed) {
@@ -181,7 +191,7 @@ func (f *fixRun) print(a *app, done *fixed) {
 		record.Error, _, _ = strings.Cut(report.Message(done.err), "\n")
 	} else {
 		record.Fixed, record.Edits, record.Complete = &r.Fixed, append([]repair.Edit{}, r.Edits...), new(r.Incomplete == "")
-		record.Incomplete, record.Reason, record.Notes = r.Incomplete, r.Reason, r.Notes
+		record.Incomplete, record.Reason, record.Larger, record.Notes = r.Incomplete, r.Reason, r.Larger, r.Notes
 		switch {
 		case r.Incomplete != "" && !r.Fixed: // whether there is a repair is not known
 			record.Fixed, record.Edits = nil, nil
@@ -214,13 +224,8 @@ func (f *fixRun) print(a *app, done *fixed) {
 func (f *fixRun) summary(done *fixed) []string {
 	r, under := done.result, "under "+done.model
 	if p := done.program; p.Kernel {
-		block := 0
-		for _, thread := range p.Threads {
-			if thread.Place.Shares(p.Threads[0].Place, program.WorkGroup) {
-				block++
-			}
-		}
-		under += fmt.Sprintf(" for grid %d, block %d", len(p.Threads)/block, block)
+		l := report.LaunchOf(p)
+		under += fmt.Sprintf(" for grid %d, block %d", l.Grid, l.Block)
 	}
 	edits := report.Count(len(r.Edits), "edit")
 	var headline string
@@ -241,6 +246,13 @@ func (f *fixRun) summary(done *fixed) []string {
 		headline = "repaired by " + edits + " " + under
 	}
 	lines := []string{done.name + ": " + headline + "."}
+	var larger []string
+	for _, l := range r.Larger {
+		larger = append(larger, "for "+l.String())
+	}
+	if larger != nil {
+		lines = append(lines, "The repair also holds "+strings.Join(larger, ", and ")+".")
+	}
 	if r.Reason != "" {
 		lines = append(lines, r.Reason)
 	}

@@ -51,7 +51,7 @@ func (s *Sources) of(site *kernel.Site) *sourceFile {
 	}
 	f := &sourceFile{name: site.File, file: site.Span.File}
 	switch {
-	case site.File == s.main.Name || s.read != nil && samePath(site.File, s.main.Name):
+	case site.File == s.main.Name || s.read != nil && source.SameFile(site.File, s.main.Name):
 		f.name, f.file = s.main.Name, s.main
 	case f.file == nil && s.read != nil:
 		f.name = shortPath(site.File)
@@ -102,12 +102,6 @@ func (s *Sources) ignoredAt(site *kernel.Site) []string {
 		return comments.Ignored(site.Line)
 	}
 	return nil
-}
-
-func samePath(a, b string) bool {
-	x, errX := os.Stat(a)
-	y, errY := os.Stat(b)
-	return errX == nil && errY == nil && os.SameFile(x, y)
 }
 
 // shortPath makes a path below the current folder relative to it.

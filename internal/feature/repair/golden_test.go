@@ -42,7 +42,7 @@ func modelNamed(tb testing.TB, name string) *catalog.Model {
 
 // Each file of an archive is a program written as its own diff: a line starts with a
 // space, "-" or "+", or with "!" for what fix says. Its name is followed by a model, a
-// goal or "weaken".
+// goal, "weaken" or "silence".
 func TestRepairsAsRecorded(t *testing.T) {
 	paths, _ := filepath.Glob("testdata/*.txtar")
 	if len(paths) == 0 {
@@ -75,6 +75,8 @@ func record(t *testing.T, words []string, recorded string) string {
 		switch word {
 		case "weaken":
 			opts.Weaken = true
+		case "silence":
+			opts.Silence = true
 		case string(Races), string(Outcome):
 			opts.Only = Goal(word)
 		default:

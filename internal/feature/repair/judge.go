@@ -12,6 +12,7 @@ import (
 	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/search"
 	"github.com/lakmus-project/lakmus/internal/feature/repair/edit"
 	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/frontend/launch"
 	"github.com/lakmus-project/lakmus/internal/ir/outcome"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/logic/term"
@@ -24,13 +25,24 @@ type judge struct {
 	Options
 	model    check.Model
 	checker  *check.Checker // nil for a machine
-	files    []*source.File // the input and its headers
+	files    []*source.File // the input and its headers, and then what only other inputs read
+	own      *trial         // the input at its launch
 	original *program.Program
 }
 
+// A trial is a program that the edits must hold for: the input, the input at a larger launch,
+// or another input that includes a file which they change.
+type trial struct {
+	root   *source.File
+	launch *launch.Spec
+	pieces []edit.Piece // what makes the source fit the launch
+	exempt []symptom    // what the edits need not rule out here
+	other  bool         // it is another input, which must only get no worse
+}
+
 func newJudge(file *source.File, opts Options) (j *judge, err error) {
-	j = &judge{Options: opts, model: opts.Model, files: []*source.File{file}}
-	if j.original, err = j.parse(nil); err != nil {
+	j = &judge{Options: opts, model: opts.Model, files: []*source.File{file}, own: &trial{root: file, launch: opts.Launch.Launch}}
+	if j.original, err = j.parse(j.own, nil); err != nil {
 		return nil, err
 	}
 	if found, ok := j.model.(*catalog.Model); ok {
@@ -49,9 +61,10 @@ func newJudge(file *source.File, opts Options) (j *judge, err error) {
 	return j, nil
 }
 
-// parse reads the program with some pieces put in.
-func (j *judge) parse(pieces []edit.Piece) (*program.Program, error) {
-	return j.parseAs(func(file *source.File) (*source.File, error) {
+// parse reads a trial with some pieces put in.
+func (j *judge) parse(t *trial, pieces []edit.Piece) (*program.Program, error) {
+	pieces = slices.Concat(pieces, t.pieces)
+	return j.parseAs(t, func(file *source.File) (*source.File, error) {
 		if !slices.ContainsFunc(pieces, func(p edit.Piece) bool { return p.At.File == file }) {
 			return file, nil
 		}
@@ -60,25 +73,42 @@ func (j *judge) parse(pieces []edit.Piece) (*program.Program, error) {
 	})
 }
 
-// parseAs reads the program with a version of each of its files. The disk is read once for each.
-func (j *judge) parseAs(version func(*source.File) (*source.File, error)) (*program.Program, error) {
+// parseAs reads a trial with a version of each of its files.
+func (j *judge) parseAs(t *trial, version func(*source.File) (*source.File, error)) (*program.Program, error) {
 	opts := j.Launch
-	opts.NoFiles = !j.ReadHeaders
+	opts.Launch, opts.NoFiles = t.launch, !j.ReadHeaders
 	opts.ReadHeader = func(path string) (*source.File, error) {
-		if i := slices.IndexFunc(j.files, func(f *source.File) bool { return f.Name == path }); i >= 0 {
-			return version(j.files[i])
+		header, err := j.header(path)
+		if err != nil {
+			return nil, err
 		}
-		header, err := source.Read(path)
-		if err == nil {
-			j.files = append(j.files, header)
-		}
-		return header, err
+		return version(header)
 	}
-	file, err := version(j.files[0])
+	file, err := version(t.root)
 	if err != nil {
 		return nil, err
 	}
 	return frontend.Parse(file, opts)
+}
+
+// header reads the disk once for each file, by whatever path it is included.
+func (j *judge) header(path string) (*source.File, error) {
+	i := slices.IndexFunc(j.files, func(f *source.File) bool { return f.Name == path })
+	if i < 0 {
+		i = slices.IndexFunc(j.files, func(f *source.File) bool { return source.SameFile(f.Name, path) })
+	}
+	if i >= 0 {
+		return j.files[i], nil
+	}
+	read := j.Launch.ReadHeader
+	if read == nil {
+		read = source.Read
+	}
+	header, err := read(path)
+	if err == nil {
+		j.files = append(j.files, header)
+	}
+	return header, err
 }
 
 // checkOptions have one worker, so that the counterexamples, and with them the repair, are the same every time.
@@ -110,6 +140,7 @@ type target func(symptom) bool
 // means the same in every version of the program.
 type fault struct {
 	symptom symptom
+	trial   *trial
 	rounds  int
 	values  map[read]int64 // nil from a machine
 }
@@ -225,7 +256,7 @@ func (j *judge) find(ctx context.Context, p *program.Program, forbids target) (f
 }
 
 func newFault(what symptom, rounds int, x *search.Execution) *fault {
-	f := &fault{what, rounds, map[read]int64{}}
+	f := &fault{symptom: what, rounds: rounds, values: map[read]int64{}}
 	eachRead(x.Graph, func(r read, site event.Site) {
 		if x.Value(site.Guard) != 0 {
 			f.values[r] = x.Value(site.Value)
@@ -260,8 +291,8 @@ func (j *judge) replay(ctx context.Context, p *program.Program, f *fault) (bool,
 var errUnfit = errors.New("the edits do not fit")
 
 // attempt reads a candidate and passes it to work.
-func attempt[T any](j *judge, pieces []edit.Piece, work func(*program.Program) (T, error)) (result T, err error) {
-	p, err := j.parse(pieces)
+func attempt[T any](j *judge, t *trial, pieces []edit.Piece, work func(*program.Program) (T, error)) (result T, err error) {
+	p, err := j.parse(t, pieces)
 	if err != nil {
 		return result, fmt.Errorf("%w: %w", errUnfit, err)
 	}
@@ -275,6 +306,6 @@ func attempt[T any](j *judge, pieces []edit.Piece, work func(*program.Program) (
 func (j *judge) fits(ctx context.Context, pieces []edit.Piece) bool {
 	ended, end := context.WithCancel(ctx)
 	end() // a model refuses before it starts to search
-	_, err := attempt(j, pieces, func(p *program.Program) (*outcome.Result, error) { return j.model.Check(ended, p, j.checkOptions()) })
+	_, err := attempt(j, j.own, pieces, func(p *program.Program) (*outcome.Result, error) { return j.model.Check(ended, p, j.checkOptions()) })
 	return !errors.Is(err, errUnfit)
 }

@@ -24,6 +24,11 @@ type mender struct {
 	before     []symptom // of the original
 	knowsHangs bool      // whether the model can tell if the program ends
 
+	included []*source.File // the input's headers
+	editable []*source.File
+	remarks  []string // notes that hold whatever the repair is
+	others   []*trial // the other inputs that include an editable file
+
 	sites  []*edit.Site
 	levels []program.Scope
 }
@@ -45,7 +50,10 @@ func (m *mender) run(ctx context.Context) error {
 		m.noteLeftovers(m.before)
 		return nil
 	}
-	if err := m.survey(ctx); err != nil {
+	if err := m.findOthers(ctx); err != nil {
+		return err
+	}
+	if err := m.survey(ctx, nil); err != nil {
 		return err
 	}
 	if diverges {
@@ -58,14 +66,20 @@ func (m *mender) run(ctx context.Context) error {
 		}
 	}
 	q := m.newQuest(m.forbids)
-	best, err := q.solve(ctx, edit.MakeAtomic)
+	best, silenced, err := m.solveInEarnest(ctx, q, edit.MakeAtomic)
 	switch {
 	case err != nil:
 		return err
+	case best == nil && silenced != nil:
+		m.explainSilence(silenced)
+		return nil
 	case best == nil:
 		return m.explainFailure(ctx, q)
 	}
-	return m.deliver(ctx, q, best)
+	if err := m.deliver(ctx, q, best); err != nil || m.Weaken {
+		return err
+	}
+	return m.improve(ctx, q, best)
 }
 
 // isGoal tells whether a repair must end a symptom.
@@ -90,16 +104,17 @@ func (m *mender) canTellHangs() bool {
 	return err != nil || s.Plan.Interpret == nil || s.Graph.Stopped(event.Spinning) == term.False
 }
 
-func (m *mender) survey(ctx context.Context) error {
-	request := edit.Request{Program: m.original, Files: m.files[:1], Weaken: m.Weaken}
+// survey lists the sites. Larger launches can tell places apart that are alike at the input's own.
+func (m *mender) survey(ctx context.Context, larger []*trial) error {
+	request := edit.Request{Program: m.original, Files: m.editable, Weaken: m.Weaken}
+	for _, t := range larger {
+		request.Larger = append(request.Larger, func(pieces []edit.Piece) (*program.Program, error) { return m.parse(t, pieces) })
+	}
 	request.Parse = func(pieces []edit.Piece) (*program.Program, error) {
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		return m.parse(pieces)
-	}
-	if m.EditHeaders {
-		request.Files = m.files
+		return m.parse(m.own, pieces)
 	}
 	if m.checker != nil {
 		model, err := m.checker.Plan(m.original.Dialect)
@@ -125,7 +140,7 @@ func (m *mender) survey(ctx context.Context) error {
 }
 
 func (m *mender) newQuest(forbids target) *quest {
-	q := &quest{judge: m.judge, sites: m.sites, levels: m.levels, forbids: forbids}
+	q := &quest{judge: m.judge, sites: m.sites, levels: m.levels, trials: append([]*trial{m.own}, m.others...), forbids: forbids}
 	for _, site := range m.sites {
 		q.usable = append(q.usable, everySetting(site))
 	}
@@ -151,7 +166,7 @@ func (m *mender) mendDivergence(ctx context.Context) (bool, error) {
 func (m *mender) deliver(ctx context.Context, q *quest, c candidate) error {
 	r, pieces := m.result, q.pieces(c)
 	saved := map[*source.File][]byte{}
-	r.Files = nil
+	r.Files, r.Notes = nil, slices.Clone(m.remarks)
 	for i, file := range m.files {
 		text, err := edit.Apply(file, pieces)
 		if err != nil {
@@ -161,7 +176,7 @@ func (m *mender) deliver(ctx context.Context, q *quest, c candidate) error {
 			r.Files = append(r.Files, File{file.Name, file.Encode(file.Text), saved[file]})
 		}
 	}
-	p, err := m.parseAs(func(file *source.File) (*source.File, error) { return source.New(file.Name, saved[file]) })
+	p, err := m.parseAs(m.own, func(file *source.File) (*source.File, error) { return source.New(file.Name, saved[file]) })
 	if err != nil {
 		return fmt.Errorf("internal error: the repaired program cannot be read: %s", err.Error())
 	}

@@ -21,13 +21,13 @@ import (
 
 var seeds = flag.Int("seeds", 20, "how many random programs each property is tried on")
 
-// A trial is a random program and what is asked of it.
-type trial struct {
+// A specimen is a random program and what is asked of it.
+type specimen struct {
 	name, text string
 	opts       Options
 }
 
-func (c trial) check(t *testing.T, model check.Model, text string) *outcome.Result {
+func (c specimen) check(t *testing.T, model check.Model, text string) *outcome.Result {
 	t.Helper()
 	p, err := frontend.Parse(&source.File{Name: c.name, Text: text}, frontend.Options{})
 	if err != nil {
@@ -41,7 +41,7 @@ func (c trial) check(t *testing.T, model check.Model, text string) *outcome.Resu
 }
 
 // correct judges a version of the program with nothing of this package.
-func (c trial) correct(t *testing.T, text string) bool {
+func (c specimen) correct(t *testing.T, text string) bool {
 	t.Helper()
 	before, after := c.check(t, c.opts.Model, c.text), c.check(t, c.opts.Model, text)
 	return after != nil && after.Racy != outcome.Yes &&
@@ -130,10 +130,10 @@ func numbered(text string) string {
 	return strings.Join(lines, "\n")
 }
 
-func trials(t *testing.T, seed uint64) []trial {
+func specimens(t *testing.T, seed uint64) []specimen {
 	scoped := []string{"opencl-scoped", "hrf-direct", "hrf-indirect-relaxed", "hrf-opencl"}[seed%4]
 	under := func(name string, only Goal) Options { return Options{Model: modelNamed(t, name), Only: only} }
-	return []trial{
+	return []specimen{
 		{"c.litmus", cycle(seed, "C"), under([]string{"rc11", "c11"}[seed%2], "")},
 		{"opencl.litmus", cycle(seed, "OPENCL"), under(scoped, "")},
 		{"ptx.litmus", cycle(seed, "PTX"), under("ptx", "")},
@@ -168,7 +168,7 @@ func weakenings(text string, start, end int, keep func(word string) bool) (all [
 func TestRandomRepairsAreValidAndMinimal(t *testing.T) {
 	repaired, lessened := 0, 0
 	for seed := range uint64(*seeds) {
-		for _, c := range trials(t, seed) {
+		for _, c := range specimens(t, seed) {
 			r := fix(t, c.name, c.text, c.opts)
 			fixed := string(r.Files[0].After)
 			if !r.Fixed {
@@ -218,7 +218,7 @@ func TestRandomWeakeningsAreValidAndMinimal(t *testing.T) {
 	strongest := strings.NewReplacer("relaxed", "seq_cst", "acquire", "seq_cst", "release", "seq_cst", "work_group", "device")
 	weakened := 0
 	for seed := range uint64(*seeds) {
-		for _, c := range trials(t, seed)[:2] {
+		for _, c := range specimens(t, seed)[:2] {
 			c.text = string(fix(t, c.name, strongest.Replace(c.text), c.opts).Files[0].After)
 			c.opts.Weaken = true
 			r := fix(t, c.name, c.text, c.opts)
@@ -245,13 +245,13 @@ func TestNoCheaperCandidateIsCorrect(t *testing.T) {
 	const few = 400
 	proved := 0
 	for seed := range uint64(*seeds) {
-		for _, c := range trials(t, seed)[:4] {
+		for _, c := range specimens(t, seed)[:4] {
 			j, err := newJudge(&source.File{Name: c.name, Text: c.text}, c.opts)
 			if err != nil {
 				t.Fatal(err)
 			}
-			m := &mender{judge: j, knowsHangs: true}
-			if err := m.survey(t.Context()); err != nil {
+			m := &mender{judge: j, editable: j.files, knowsHangs: true}
+			if err := m.survey(t.Context(), nil); err != nil {
 				t.Fatal(err)
 			}
 			q := m.newQuest(m.forbids)

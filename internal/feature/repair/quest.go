@@ -24,6 +24,7 @@ type quest struct {
 	*judge
 	sites   []*edit.Site
 	levels  []program.Scope
+	trials  []*trial // the input first
 	forbids target
 	usable  box  // the settings that may be chosen at all
 	vetted  bool // whether those that do not fit have been taken out of usable
@@ -88,7 +89,13 @@ func (q *quest) verdict(ctx context.Context, c candidate) (*fault, error) {
 		return f, nil
 	}
 	q.checks++
-	f, err := attempt(q.judge, q.pieces(c), func(p *program.Program) (*fault, error) { return q.find(ctx, p, q.targetFor(c)) })
+	var f *fault
+	var err error
+	for _, t := range q.trials {
+		if f, err = q.tryOn(ctx, t, c); f != nil || err != nil {
+			break
+		}
+	}
 	if errors.Is(err, errUnfit) && q.vetted {
 		f, err = unfit, nil
 	}
@@ -96,6 +103,26 @@ func (q *quest) verdict(ctx context.Context, c candidate) (*fault, error) {
 		q.verdicts[string(c)] = f
 	}
 	return f, err
+}
+
+// tryOn returns a fault of a candidate in one trial, or nil.
+func (q *quest) tryOn(ctx context.Context, t *trial, c candidate) (*fault, error) {
+	aim := q.targetFor(c)
+	f, err := attempt(q.judge, t, q.pieces(c), func(p *program.Program) (*fault, error) {
+		return q.find(ctx, p, func(s symptom) bool { return !slices.Contains(t.exempt, s) && (t.other || aim(s)) })
+	})
+	if f != nil {
+		f.trial = t
+	}
+	return f, err
+}
+
+// dearest returns the dearest kind of edit that a candidate makes.
+func (q *quest) dearest(c candidate) (kind edit.Kind) {
+	for i, site := range q.sites {
+		kind = max(kind, site.KindOf(int(c[i])))
+	}
+	return kind
 }
 
 // solve returns the cheapest correct candidate whose edits are of some kind at most, or nil.

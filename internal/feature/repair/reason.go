@@ -15,7 +15,7 @@ func (m *mender) phrase(s symptom) string {
 	switch {
 	case s == failedAssertion:
 		return "an assertion can fail"
-	case s == badOutcome && m.original.Condition.Quantifier == program.Forall:
+	case s == badOutcome && m.original.Condition != nil && m.original.Condition.Quantifier == program.Forall:
 		return "the condition can be false"
 	case s == badOutcome:
 		return "the outcome is reached"
@@ -37,6 +37,7 @@ func (m *mender) explainNotCorrect() {
 // explainFailure says why no candidate is correct.
 func (m *mender) explainFailure(ctx context.Context, q *quest) error {
 	r := m.result
+	r.Notes = m.remarks
 	if q.settled {
 		r.Incomplete = fmt.Sprintf("no repair was found among %d candidates", q.checks)
 		return nil
@@ -54,6 +55,8 @@ func (m *mender) explainFailure(ctx context.Context, q *quest) error {
 		}
 	case f == nil || f == unfit:
 		r.Reason = "No edits that the dialect and the model accept make it correct."
+	case f.trial.other:
+		r.Reason = fmt.Sprintf("With the edits that would make it correct, %s in %s, which includes the same file.", m.phrase(f.symptom), f.trial.root.Name)
 	case f.symptom.isWait():
 		r.Reason = fmt.Sprintf("With the barriers that would order its accesses, %s.", m.phrase(f.symptom))
 	default:
@@ -62,7 +65,7 @@ func (m *mender) explainFailure(ctx context.Context, q *quest) error {
 			r.note("To rule out just the outcome, use --only outcome.")
 		}
 	}
-	if len(m.files) > 1 && !m.EditHeaders && interleaved == "" {
+	if len(m.included) > 0 && !m.EditHeaders && interleaved == "" {
 		r.note("The included files were left as they are.")
 	}
 	return nil
@@ -90,7 +93,7 @@ func (m *mender) underSC(ctx context.Context) (symptom, error) {
 
 // whereRace names the cell of the race that outlasts all edits. Its lines are not those of the original.
 func (m *mender) whereRace(ctx context.Context, q *quest, f *fault) string {
-	p, err := m.parse(q.pieces(q.obstacle))
+	p, err := m.parse(m.own, q.pieces(q.obstacle))
 	if err != nil || !f.symptom.isRace() {
 		return ""
 	}

@@ -5,7 +5,8 @@
 // is judged by reading its text and checking that, so the search is a client of any model
 // and dialect (judge.go). A candidate that fails gives a counterexample, which is widened
 // into a whole box of candidates that it refutes (refute.go). The next candidate is the
-// cheapest that lies in no box (cheapest.go).
+// cheapest that lies in no box (cheapest.go). A repair must do more than silence a race
+// (silence.go), and hold beyond the one program that was checked (larger.go, others.go).
 package repair
 
 import (
@@ -28,9 +29,14 @@ type Options struct {
 	Weaken bool // find the weakest synchronisation that keeps a correct program correct
 	Only   Goal // if not empty, the one part of the target to aim at
 
-	Launch      frontend.Options // its NoFiles and ReadHeader are ignored
+	// Silence lets a kernel's plain loads and stores become atomic or volatile where that ends a race and nothing else.
+	Silence bool
+
+	Launch      frontend.Options // its NoFiles is ignored
 	ReadHeaders bool             // let #include read the disk
 	EditHeaders bool             // let a repair change the files that are included
+	// Others are further inputs. No edit makes one of them worse through a file that it includes.
+	Others []*source.File
 
 	// These are as for a check.
 	Unroll int
@@ -60,7 +66,24 @@ type Result struct {
 	// Incomplete says what cut the search short. If the program is fixed nevertheless, it is
 	// known to be correct only up to that bound.
 	Incomplete string
-	Notes      []string // sentences that the author should read
+	// Larger are the larger launches at which the repair of a kernel was checked too.
+	Larger []Launch
+	Notes  []string // sentences that the author should read
+}
+
+// A Launch is the size of a kernel's grid and of its blocks.
+type Launch struct {
+	Grid  int `json:"grid"`
+	Block int `json:"block"`
+	// With names the constant that was raised with the block, as in "kThreads = 4".
+	With string `json:"with,omitempty"`
+}
+
+func (l Launch) String() string {
+	if l.With != "" {
+		return fmt.Sprintf("grid %d, block %d with %s", l.Grid, l.Block, l.With)
+	}
+	return fmt.Sprintf("grid %d, block %d", l.Grid, l.Block)
 }
 
 // An Edit is one change. Line is in the original. For a line that is added, From is

@@ -26,6 +26,10 @@ type Site struct {
 	// Thread is, for a new barrier in a litmus test, the thread that gets it.
 	Thread int
 
+	// Unpaired says that the site is a plain load or store, and no update. Making it atomic
+	// can end a race and leave the fault.
+	Unpaired bool
+
 	scattered bool // the pieces of a setting are separate edits, far apart
 }
 
@@ -69,12 +73,20 @@ type Request struct {
 	Annotations []string
 	// Parse reads the program with some pieces put in.
 	Parse func([]Piece) (*program.Program, error)
+	// Larger do the same at larger launches of a kernel.
+	Larger []func([]Piece) (*program.Program, error)
 }
 
 // Survey returns the sites of a program, and the scopes that are worth trying there,
 // the narrowest first.
 func Survey(r Request) (sites []*Site, levels []program.Scope) {
-	s := &survey{Request: r, shape: shapeOf(r.Program)}
+	s := &survey{Request: r, launches: []*program.Program{r.Program}}
+	for _, parse := range r.Larger {
+		if p, err := parse(nil); err == nil {
+			s.launches = append(s.launches, p)
+		}
+	}
+	s.shape = shapeOf(s.launches...)
 	for _, thread := range r.Program.Threads {
 		for _, instr := range thread.Code {
 			if op, ok := instr.(program.Operation); ok {
@@ -100,6 +112,7 @@ func Survey(r Request) (sites []*Site, levels []program.Scope) {
 
 type survey struct {
 	Request
+	launches   []*program.Program // the program, and the same at larger launches
 	shape      shape
 	operations []program.Operation
 	levels     []program.Scope
@@ -123,18 +136,27 @@ func dialectScopes(p *program.Program) []program.Scope {
 // usefulScopes leaves out of a repair the narrow scopes that join no more threads than
 // the scope below does, unless the program has an operation that they could match.
 func (s *survey) usefulScopes() (levels []program.Scope) {
-	threads := s.Program.Threads
-	below := len(threads)
-	for _, scope := range dialectScopes(s.Program) {
-		instances := map[program.Place]bool{}
-		for _, t := range threads {
-			instances[t.Place.Instance(scope)] = true
+	instancesOf := func(scope program.Scope) (n int) {
+		for _, p := range s.launches {
+			instances := map[program.Place]bool{}
+			for _, t := range p.Threads {
+				instances[t.Place.Instance(scope)] = true
+			}
+			n += len(instances)
 		}
+		return n
+	}
+	below := 0
+	for _, p := range s.launches {
+		below += len(p.Threads)
+	}
+	for _, scope := range dialectScopes(s.Program) {
+		instances := instancesOf(scope)
 		written := slices.ContainsFunc(s.operations, func(op program.Operation) bool { return op.Act().Scope == scope })
-		if s.Weaken || written || scope >= program.Device || len(instances) < below {
+		if s.Weaken || written || scope >= program.Device || instances < below {
 			levels = append(levels, scope)
 		}
-		below = len(instances)
+		below = instances
 	}
 	return levels
 }
@@ -194,7 +216,7 @@ func (s *survey) keepIfRun(d *draft) {
 		if pieces == nil {
 			continue
 		}
-		if p, err := s.Parse(pieces); err == nil && shapeOf(p) != s.shape {
+		if shape, err := s.shapeWith(pieces); err == nil && shape != s.shape {
 			s.keep(d)
 			return
 		}
@@ -246,11 +268,10 @@ func (s *survey) addPlainBarrier(g gap, text string) {
 func (s *survey) distinctGaps(gaps []gap, fence string) (distinct []gap) {
 	seen := map[string]int{}
 	for _, g := range gaps {
-		p, err := s.Parse(g.insert(fence))
+		shape, err := s.shapeWith(g.insert(fence))
 		if err != nil {
 			continue
 		}
-		shape := shapeOf(p)
 		i, known := seen[shape.whole]
 		g.idle, g.copies = shape.inner == s.shape.inner, shape.fences-s.shape.fences
 		switch {
@@ -268,8 +289,10 @@ func (s *survey) distinctGaps(gaps []gap, fence string) (distinct []gap) {
 // wantsBarriers tells whether a repair may add barriers. A litmus test that has none
 // is about its interleavings, which a barrier would take away.
 func (s *survey) wantsBarriers() bool {
-	if threads := s.Program.Threads; s.Program.Kernel {
-		return len(threads) > 1 && threads[0].Place.Shares(threads[1].Place, program.WorkGroup)
+	if s.Program.Kernel {
+		return slices.ContainsFunc(s.launches, func(p *program.Program) bool {
+			return len(p.Threads) > 1 && p.Threads[0].Place.Shares(p.Threads[1].Place, program.WorkGroup)
+		})
 	}
 	return slices.ContainsFunc(s.operations, isBarrier)
 }

@@ -60,6 +60,8 @@ func (c *cSurvey) statementGaps() (gaps []gap) {
 		}
 		if !after {
 			placement++
+		} else if c.onlyPublishes(s) {
+			placement += 2
 		}
 		gaps = append(gaps, gap{
 			at: s.pos(), thread: s.thread, placement: placement, depth: s.depth, loops: s.loops, leads: !after,
@@ -96,6 +98,17 @@ func (c *cSurvey) distance(s *statement) Cost {
 		}
 	}
 	return distance
+}
+
+// onlyPublishes tells whether a statement is an atomic whose result is dropped. A fence after that
+// acquires nothing. It can only serve the next atomic that this launch happens to run.
+func (c *cSurvey) onlyPublishes(s *statement) bool {
+	at := s.pos()
+	return slices.ContainsFunc(c.operations, func(op program.Operation) bool {
+		_, isLoad := op.(*program.Load)
+		return !isLoad && !isFence(op) && !isBarrier(op) && op.Act().Order != program.Plain &&
+			contains(at, op.Pos()) && op.Pos().Start == at.Start && op.Pos().End+1 >= at.End
+	})
 }
 
 // A style is the library that a CUDA or HIP file synchronises with.

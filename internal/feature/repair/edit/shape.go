@@ -16,10 +16,28 @@ type shape struct {
 	fences   int
 }
 
-func shapeOf(p *program.Program) shape {
+// shapeWith returns the shape of the program at all its launches, with some pieces put in.
+func (s *survey) shapeWith(pieces []Piece) (shape, error) {
+	p, err := s.Parse(pieces)
+	launches := []*program.Program{p}
+	for i := 0; i < len(s.Larger) && err == nil; i++ {
+		p, err = s.Larger[i](pieces)
+		launches = append(launches, p)
+	}
+	if err != nil {
+		return shape{}, err
+	}
+	return shapeOf(launches...), nil
+}
+
+func shapeOf(launches ...*program.Program) shape {
 	var whole, inner, unfenced []byte
+	var threads []*program.Thread
+	for _, p := range launches {
+		threads = append(threads, p.Threads...)
+	}
 	fences := 0
-	for _, thread := range p.Threads {
+	for _, thread := range threads {
 		code := thread.Code
 		first, last := len(code), 0
 		for i, instr := range code {
@@ -31,7 +49,7 @@ func shapeOf(p *program.Program) shape {
 				first, last = min(first, jump.Target-1), i
 			}
 		}
-		if p.ThreadOrder != nil { // other threads come before and after
+		if launches[0].ThreadOrder != nil { // other threads come before and after
 			first, last = -1, len(code)
 		}
 		whole = appendShape(whole, code, func(int) bool { return true })
