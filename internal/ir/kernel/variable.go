@@ -106,6 +106,22 @@ func (l *Layout) EachScalar(name string, offset int64, visit func(name string, o
 	}
 }
 
+// IsPadding tells whether the byte at an offset lies in a struct, and in none of its members.
+func (l *Layout) IsPadding(offset int64) bool {
+	switch {
+	case l == nil || offset < 0:
+		return false
+	case l.Kind == Array && l.Elem.Size > 0:
+		return l.Elem.IsPadding(offset % l.Elem.Size)
+	}
+	for _, f := range l.Fields {
+		if offset >= f.Offset && offset < f.Offset+f.Layout.Size && !f.Layout.IsPadding(offset-f.Offset) {
+			return false
+		}
+	}
+	return l.Kind == Struct
+}
+
 // Find returns the part that an access of size bytes at offset touches: what follows
 // the variable's name, as in "[3].x", where that part starts, and its layout. The
 // outermost index may be out of bounds.

@@ -12,7 +12,8 @@ type object struct {
 	name    string
 	space   kernel.Space
 	address uint64
-	size    int64 // or kernel.Unbounded
+	size    int64          // or kernel.Unbounded
+	layout  *kernel.Layout // may be nil
 
 	known   []kernel.Bytes // what it starts with, later ones first
 	unknown bool           // whether its other bytes start as anything, rather than as zeros
@@ -95,7 +96,7 @@ func newMemory(k *kernel.Kernel, launch *kernel.Launch) *memory {
 			continue
 		}
 		o := m.add(v.Name, v.Space, v.Layout.Size)
-		o.known = []kernel.Bytes{{Data: v.Initial}}
+		o.layout, o.known = v.Layout, []kernel.Bytes{{Data: v.Initial}}
 		o.unknown = v.Space == kernel.Param || v.Space == kernel.Constant && v.Initial == nil && !launch.Zeros
 		m.variables[v] = o
 	}
@@ -129,24 +130,27 @@ func (m *memory) pass(param *kernel.Variable, o *object) {
 		if bits, ok := m.launch.Scalars[name]; ok {
 			o.set(offset, int(scalar.Size), bits)
 		} else if scalar.Kind == kernel.Pointer {
-			o.set(offset, 8, m.buffer(name, cmp.Or(scalar.Space, kernel.Global)))
+			o.set(offset, 8, m.buffer(name, scalar))
 		}
 	})
 }
 
 // buffer returns the address that a pointer among the parameters holds.
-func (m *memory) buffer(name string, space kernel.Space) uint64 {
+func (m *memory) buffer(name string, pointer *kernel.Layout) uint64 {
 	given, ok := m.launch.Buffers[name]
 	switch {
 	case given.Null:
 		return 0
 	case given.Alias != "":
-		return m.buffer(given.Alias, space)
+		return m.buffer(given.Alias, pointer)
 	case !ok:
 		given.Size = kernel.Unbounded
 	}
 	if m.buffers[name] == nil {
-		m.buffers[name] = m.add(name, space, given.Size)
+		m.buffers[name] = m.add(name, cmp.Or(pointer.Space, kernel.Global), given.Size)
+		if pointer.Elem != nil {
+			m.buffers[name].layout = kernel.ArrayOf(pointer.Elem, 0)
+		}
 		m.buffers[name].unknown = !m.launch.Zeros
 		m.buffers[name].fill(given)
 	}

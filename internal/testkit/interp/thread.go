@@ -179,7 +179,14 @@ func (t *thread) access(in *kernel.Instr, args []value) {
 			v.unknown = v.unknown || in.Access.Order != program.Plain // another schedule may give it another write
 			t.registers[in.Dst[i]] = v
 		case kernel.Store:
-			t.store(in, o, element, args[i+1])
+			v := args[i+1]
+			for j := range element {
+				// A copy of a struct takes its padding along.
+				if o.space == kernel.Global && o.layout.IsPadding(offset+int64(i*len(element)+j)) {
+					v.undefined &^= 1 << j
+				}
+			}
+			t.store(in, o, element, v)
 		default:
 			t.update(in, o, element, args[1:])
 		}

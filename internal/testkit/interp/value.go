@@ -79,8 +79,42 @@ func compute(in *kernel.Instr, args []value) value {
 		return args[2-bits[0]]
 	}
 	v := derive(in.Arithmetic().Eval(bits[0], bits[1], bits[2]), in.ResultType(), args...)
-	if (in.Op == kernel.ZeroExtend || in.Op == kernel.SignExtend) && in.Type.Bits() <= in.From.Bits() {
-		v.undefined = args[0].undefined & allBytes(in.Type)
+	// Compilers pack and unpack small values with these, so they keep bytes apart.
+	switch op := in.Op; {
+	case v.undefined == 0:
+	case op == kernel.ZeroExtend || op == kernel.SignExtend:
+		v.undefined = bytesWith(in.Arithmetic().Eval(args[0].undefinedBits()&in.From.Mask(), 0, 0))
+	case (op == kernel.Shl || op == kernel.LShr) && args[1].isKnown():
+		v.undefined = bytesWith(in.Arithmetic().Eval(args[0].undefinedBits(), bits[1], 0))
+	case op == kernel.And || op == kernel.Or || op == kernel.Xor:
+		open := args[0].undefinedBits() | args[1].undefinedBits()
+		for _, x := range args {
+			if x.isKnown() && op == kernel.And {
+				open &= x.bits
+			} else if x.isKnown() && op == kernel.Or {
+				open &= ^x.bits & in.Type.Mask()
+			}
+		}
+		v.undefined = bytesWith(open)
 	}
 	return v
+}
+
+func (v value) isKnown() bool { return !v.unknown && v.undefined == 0 }
+
+func (v value) undefinedBits() (bits uint64) {
+	for i := range 8 {
+		bits |= uint64(v.undefined>>i&1) * 0xff << (8 * i)
+	}
+	return bits
+}
+
+// bytesWith returns a bit for each byte that has one of some bits.
+func bytesWith(bits uint64) (bytes uint8) {
+	for i := range 8 {
+		if bits>>(8*i)&0xff != 0 {
+			bytes |= 1 << i
+		}
+	}
+	return bytes
 }

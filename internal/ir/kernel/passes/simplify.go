@@ -2,6 +2,7 @@
 package passes
 
 import (
+	"context"
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
@@ -18,18 +19,22 @@ const maxPromotions = 16
 // that could fail stays, in its order, and so do barriers, assertions and divisions that can
 // fail. A promoted load of what nothing wrote becomes an Undefined with the load's site.
 // No rule discards an operand but a Select's, so x*0 still depends on x.
-func Simplify(k *kernel.Kernel) {
+func Simplify(k *kernel.Kernel) { _ = SimplifyContext(context.Background(), k) }
+
+// SimplifyContext is Simplify for kernels so large that it takes a while. If it fails, the kernel is unusable.
+func SimplifyContext(ctx context.Context, k *kernel.Kernel) error {
 	f := toSSA(k)
-	for round := 0; ; round++ {
+	for round := 0; ctx.Err() == nil; round++ {
 		propagate(f)
 		removeDeadCode(f)
-		if round == maxPromotions || !promote(f) {
-			break
+		if ctx.Err() == nil && (round == maxPromotions || !promote(f)) {
+			fromSSA(f)
+			mergeBlocks(k)
+			compact(k)
+			return nil
 		}
 	}
-	fromSSA(f)
-	mergeBlocks(k)
-	compact(k)
+	return ctx.Err()
 }
 
 // compact drops the registers and private variables that nothing names. It numbers the
