@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"github.com/lakmus-project/lakmus/internal/frontend/ptx"
-	"github.com/lakmus-project/lakmus/internal/ir/program"
 )
 
 // A cache is a folder of compiled files, or "" for none. It is only ever a saving, so
@@ -44,9 +43,6 @@ func hash(data []byte) string { return fmt.Sprintf("%x", sha256.Sum256(data)) }
 func cacheKey(t *tool, args []string, in *input) string {
 	dir, _ := os.Getwd()
 	parts := append([]string{t.path, t.version, dir, in.file.Name, in.file.Text, in.standIn}, args...)
-	if in.language == program.OpenCL {
-		parts = append(parts, openCLPrelude())
-	}
 	for _, name := range compilerVariables {
 		parts = append(parts, os.Getenv(name))
 	}

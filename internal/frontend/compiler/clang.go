@@ -4,22 +4,26 @@ import (
 	"cmp"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 )
 
+// alwaysKeepsVec3 is the release of clang that dropped -fpreserve-vec3-type.
+const alwaysKeepsVec3 = 20
+
 func clangArguments(t *tool, s *settings, in *input) []string {
 	args := []string{"-S", "-O0", "-g", "-w", "-fno-color-diagnostics", "-iquote", filepath.Dir(in.path)}
 	if in.language == program.OpenCL {
-		args = append(args, "-x", "cl", "-cl-std=CL2.0", "-cl-no-stdinc", "--target=nvptx64-nvidia-nvcl", "-march="+s.arch)
-		if library := findLibclc(t.path); library != "" {
-			args = append(args, "-Xclang", "-mlink-builtin-bitcode", "-Xclang", library)
+		args = append(args, "-x", "cl", "-cl-std=CL2.0", "--target=nvptx64-nvidia-nvcl", "-march="+s.arch, "-Xclang", "-cl-ext=+all")
+		if t.release < alwaysKeepsVec3 {
+			// Otherwise a store of a vector of three writes an undefined fourth element.
+			args = append(args, "-Xclang", "-fpreserve-vec3-type")
 		}
 	} else {
 		args = append(args, "-x", "cuda", "--cuda-device-only", "--cuda-gpu-arch="+s.arch, "-std="+cmp.Or(s.standard, "c++17"))
 		if toolkit := cmp.Or(os.Getenv("CUDA_PATH"), os.Getenv("CUDA_HOME")); toolkit != "" {
-			args = append(args, "--cuda-path="+toolkit)
+			// CUDA 13 has its C++ libraries in a folder that only nvcc knows.
+			args = append(args, "--cuda-path="+toolkit, "-isystem", filepath.Join(toolkit, "include", "cccl"))
 		}
 	}
 	for _, dir := range s.includeDirs {
@@ -29,26 +33,4 @@ func clangArguments(t *tool, s *settings, in *input) []string {
 		args = append(args, "-isystem", dir)
 	}
 	return append(args, s.preprocessor...)
-}
-
-// findLibclc returns the library of OpenCL's built-in functions, or "". Without it, a call
-// of one that the reader does not know itself is refused.
-func findLibclc(clang string) string {
-	prefix := filepath.Dir(filepath.Dir(clang))
-	for _, dir := range []string{"lib/clc", "lib64/clc", "share/clc"} {
-		path := filepath.Join(prefix, dir, "nvptx64--nvidiacl.bc")
-		if _, err := os.Stat(path); err == nil {
-			return path
-		}
-	}
-	return ""
-}
-
-const preludeName = "lakmus-opencl.h"
-
-// openCLPrelude declares OpenCL's built-in functions.
-func openCLPrelude() string {
-	var text strings.Builder
-	text.WriteString("#include <opencl-c.h>\n")
-	return text.String()
 }

@@ -79,7 +79,10 @@ func Compile(ctx context.Context, file *source.File, language program.Dialect, o
 	if err != nil {
 		return nil, err
 	}
-	args := t.arguments(s, in)
+	args, err := t.arguments(s, in)
+	if err != nil {
+		return nil, err
+	}
 	unit := &Unit{Reader: t.reader, instances: map[string]*ptx.Kernel{}}
 	store, key := cache(opts.CacheDir), cacheKey(t, args, in)
 	var text string

@@ -6,7 +6,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 )
 
@@ -90,10 +89,7 @@ var valueFlags = map[string]string{
 	"-Xcompiler": "", "--compiler-options": "", "-Xptxas": "", "-Xcicc": "", "-Xcudafe": "", "-Xlinker": "", "-Xclang": "", "-o": "",
 }
 
-var (
-	nvccSwitches = []string{"expt-relaxed-constexpr", "expt-extended-lambda", "extended-lambda", "use_fast_math"}
-	archNumber   = regexp.MustCompile(`(?:sm|compute)_(\d+[af]?)`)
-)
+var archNumber = regexp.MustCompile(`(?:sm|compute)_(\d+[af]?)`)
 
 // maxOptionFiles bounds how deeply files of options name each other.
 const maxOptionFiles = 8
@@ -116,8 +112,8 @@ func (s *settings) takeFlags(c *command, args []string, depth int) error {
 			flag, value = "@", arg[1:]
 		case arg == "-dc" || arg == "--device-c":
 			flag, value = "-rdc", "true"
-		case slices.Contains(nvccSwitches, strings.TrimLeft(arg, "-")):
-			s.nvcc = append(s.nvcc, "--"+strings.TrimLeft(arg, "-"))
+		case strings.TrimLeft(arg, "-") == "use_fast_math":
+			s.nvcc = append(s.nvcc, "--use_fast_math")
 		}
 		if flag != "@" {
 			s.takeFlag(c, flag, value)

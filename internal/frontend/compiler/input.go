@@ -70,8 +70,7 @@ func (in *input) shown(path string, systemDirs []string) (name string, system bo
 	if path == in.path {
 		return in.file.Name, false
 	}
-	system = ptx.IsSystemHeader(path) || filepath.Base(path) == preludeName ||
-		slices.ContainsFunc(systemDirs, func(dir string) bool { return below(dir, path) != "" })
+	system = ptx.IsSystemHeader(path) || slices.ContainsFunc(systemDirs, func(dir string) bool { return below(dir, path) != "" })
 	if short := below(".", path); short != "" && !filepath.IsAbs(in.file.Name) {
 		return short, system
 	}

@@ -2,6 +2,7 @@ package compiler
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"strconv"
 	"strings"
 	"time"
 
@@ -24,6 +26,7 @@ type tool struct {
 	kind    string // "nvcc" or "clang"
 	path    string
 	version string // all that --version prints
+	release int    // its first number
 	reader  string
 }
 
@@ -58,7 +61,7 @@ func lookUp(choice string, language program.Dialect) (kind, path string, err err
 	return "", "", fmt.Errorf("%s is %w", strings.Join(kinds, " or "), ErrNotFound)
 }
 
-var release = regexp.MustCompile(`(?:release|clang version) (\d+\.\d+)`)
+var release = regexp.MustCompile(`(?:release|clang version) ((\d+)\.\d+)`)
 
 func findTool(ctx context.Context, choice string, language program.Dialect) (*tool, error) {
 	kind, path, err := lookUp(choice, language)
@@ -73,16 +76,18 @@ func findTool(ctx context.Context, choice string, language program.Dialect) (*to
 	}
 	if number := release.FindStringSubmatch(t.version); number != nil {
 		t.reader += " " + number[1]
+		t.release, _ = strconv.Atoi(number[2])
 	}
 	return t, nil
 }
 
 // arguments returns the compiler's flags, without those that name its input and output.
-func (t *tool) arguments(s *settings, in *input) []string {
-	if t.kind == "nvcc" {
-		return nvccArguments(s, in)
+func (t *tool) arguments(s *settings, in *input) ([]string, error) {
+	if t.kind == "clang" {
+		return clangArguments(t, s, in), nil
 	}
-	return clangArguments(t, s, in)
+	args := nvccArguments(s, in)
+	return args, cmp.Or(refuseShellSyntax(args, in.path), refuseShellSyntax(nil, in.file.Name))
 }
 
 // An output is what a compilation made, and of what.
@@ -104,14 +109,9 @@ func (t *tool) run(ctx context.Context, args []string, in *input) (*output, erro
 	}
 	if in.standIn != "" {
 		path = filepath.Join(dir, "input")
-		err = os.WriteFile(path, []byte(in.standIn), 0o600)
-	}
-	if in.language == program.OpenCL {
-		prelude := filepath.Join(dir, preludeName)
-		args, err = append([]string{"-include", prelude}, args...), errors.Join(err, os.WriteFile(prelude, []byte(openCLPrelude()), 0o600))
-	}
-	if err != nil {
-		return nil, err
+		if err := os.WriteFile(path, []byte(in.standIn), 0o600); err != nil {
+			return nil, err
+		}
 	}
 	out, ptxPath, rulePath := &output{started: time.Now()}, filepath.Join(dir, "out.ptx"), filepath.Join(dir, "out.d")
 	// The compiler's own temporary files go with ours, even if it is killed.

@@ -43,6 +43,9 @@ var modules = map[string]struct {
 }{
 	"calls":     {twice + entry("mov.b32 %r0, 3;"+apply("twice")+apply("twice")+storeResult), 12},
 	"recursion": {factorial + entry("mov.b32 %r0, 5;"+apply("factorial")+storeResult), 120},
+	"recursion that branches": {function("leaves", "sub.s32 %r1, %r0, 1; setp.eq.s32 %p, %r0, 0; mov.b32 %r0, 1; @%p bra end; mov.b32 %r0, %r1;"+
+		apply("leaves")+"mov.b32 %r2, %r0; mov.b32 %r0, %r1;"+apply("leaves")+"add.s32 %r0, %r0, %r2; end:") +
+		entry("mov.b32 %r0, 6;"+apply("leaves")+storeResult), 64},
 	"an alias": {twice + ".func (.param .b32 y) double(.param .b32 x); .alias double, twice;" +
 		entry("mov.b32 %r0, 3;"+apply("double")+storeResult), 6},
 	"a table of functions": {twice + function("next", "add.s32 %r0, %r0, 1;") + ".global .u64 table[2] = {twice, next};" +

@@ -108,7 +108,7 @@ func (c invocation) enter(f *syntax.Function) (refusal string) {
 		}
 	}
 	switch {
-	case copies >= MaxRecursion || copies > 0 && c.recursive > recursionBudget:
+	case copies >= c.maxRecursion:
 		return "recursion of " + name() + " to this depth"
 	case depth >= MaxCallDepth:
 		c.fail("calls are nested more deeply than the limit of %d", MaxCallDepth)

@@ -1,6 +1,8 @@
 package lower
 
 import (
+	"strings"
+
 	"github.com/lakmus-project/lakmus/internal/frontend/ptx/symbol"
 	"github.com/lakmus-project/lakmus/internal/frontend/ptx/syntax"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
@@ -30,7 +32,8 @@ func newFrame(j *job, r *routine, caller *frame) *frame {
 		locals:     map[*syntax.Variable]*kernel.Variable{},
 		parameters: map[*syntax.Variable]*parameter{},
 	}
-	if caller != nil {
+	// The call from an OpenCL kernel to its own body is not in the source.
+	if caller != nil && (caller.caller != nil || !strings.HasPrefix(r.function.Name, symbol.KernelBody)) {
 		f.locator.call = j.Site
 	}
 	if r.depot != nil {

@@ -14,11 +14,13 @@ func callLibrary(c invocation, f *syntax.Function, r *routine) bool {
 	switch {
 	case f.Name == "__assertfail" || f.Name == "__assert_fail":
 		abort(c.operation, "assert")
-	case f.Name == "vprintf" && r == nil:
+	case (f.Name == "vprintf" || f.Name == "printf") && r == nil:
 		// The caller has loaded the arguments already, and what is printed decides nothing.
 		for _, result := range c.results {
 			result.store(0, kernel.I32, c.in(kernel.I32).arbitrary("printf"))
 		}
+	case r == nil && c.module.FromOpenCL:
+		return callOpenCL(c, f)
 	case r != nil && r.body.HasLines:
 		return false
 	default:

@@ -65,7 +65,8 @@ func takeTransfer(o *operation) transfer {
 	}
 	a := x.access
 	a.Align = x.n * x.t.whole().Size()
-	if a.Order == program.Plain && o.take("weak", "volatile") == "volatile" {
+	// OpenCL's volatile is not atomic.
+	if a.Order == program.Plain && o.take("weak", "volatile") == "volatile" && o.language != program.OpenCL {
 		a.Volatile, a.Order, a.Scope = true, program.Relaxed, program.System
 	}
 	o.take("mmio")

@@ -11,6 +11,8 @@ import (
 func read(o *operation, from syntax.Operand, t kernel.Type) value {
 	w := o.in(t)
 	switch {
+	case from.Kind == syntax.Reg && o.routine.isFiller(from.Index):
+		return kernel.Const(0)
 	case from.Kind == syntax.Reg && from.Name == "" && !is128(o, from):
 		r := o.register(from.Index)
 		have := o.Kernel.Registers[r].Type

@@ -19,7 +19,9 @@ type routine struct {
 	addressed map[*syntax.Variable]bool
 	// inlinedIn has for each statement an index in debug.Inlined, or -1. It may be nil.
 	inlinedIn []int32
-	depot     *depot // nil if the function's frame stays in one piece
+	// assigned marks the registers that some statement sets. It is nil unless the others are fillers.
+	assigned []bool
+	depot    *depot // nil if the function's frame stays in one piece
 }
 
 func newRoutine(f *syntax.Function, body *syntax.Body, info *debuginfo.Info) *routine {
@@ -43,6 +45,27 @@ func newRoutine(f *syntax.Function, body *syntax.Body, info *debuginfo.Info) *ro
 	}
 	return r
 }
+
+// findFillers is for clang's unoptimised code. That keeps every variable in memory, so a
+// register that nothing sets is no variable: it fills up a vector of three, or a struct.
+func (r *routine) findFillers() {
+	r.assigned = make([]bool, len(r.body.Registers))
+	for i, declared := range r.body.Registers {
+		r.assigned[i] = declared.Param != nil
+	}
+	for _, st := range r.body.Statements {
+		if len(st.Operands) == 0 || st.Operands[0].Kind == syntax.Memory {
+			continue
+		}
+		for _, to := range append([]syntax.Operand{st.Operands[0]}, st.Operands[0].Parts...) {
+			if to.Kind == syntax.Reg {
+				r.assigned[to.Index] = true
+			}
+		}
+	}
+}
+
+func (r *routine) isFiller(register int) bool { return r.assigned != nil && !r.assigned[register] }
 
 func (r *routine) jumpsToNext(i int) bool {
 	st := &r.body.Statements[i]

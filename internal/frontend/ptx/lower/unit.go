@@ -7,6 +7,7 @@ package lower
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"sync"
 
@@ -24,8 +25,8 @@ const (
 	MaxStatements = 2_000_000
 	// MaxCallDepth bounds a chain of calls.
 	MaxCallDepth = 200
-	// MaxRecursion is how often one function may be in a chain of calls. Recursion also
-	// ends once it has added recursionBudget instructions.
+	// MaxRecursion is how often one function may be in a chain of calls. It is lower for a
+	// kernel in which that much recursion would add more than recursionBudget instructions.
 	MaxRecursion    = 16
 	recursionBudget = 100_000
 )
@@ -92,7 +93,9 @@ func (u *Unit) routine(f *syntax.Function) (*routine, error) {
 		if err != nil {
 			return nil, err
 		}
-		u.routines[f] = newRoutine(f, body, u.debug)
+		if u.routines[f] = newRoutine(f, body, u.debug); u.language == program.OpenCL {
+			u.routines[f].findFillers()
+		}
 	}
 	return u.routines[f], nil
 }
@@ -109,6 +112,7 @@ type job struct {
 	// hasLines says that the entry has positions in a source. Otherwise they are in the PTX.
 	hasLines bool
 
+	maxRecursion          int
 	statements, recursive int // how many were lowered, and of those in recursive calls
 	indirectTargets       []*syntax.Function
 	err                   error
@@ -123,9 +127,21 @@ func (u *Unit) Lower(ctx context.Context, entry *syntax.Function) (*kernel.Kerne
 	if err != nil {
 		return nil, err
 	}
+	for recursion := MaxRecursion; ; recursion = recursion * 3 / 4 {
+		if k, err := u.lower(ctx, r, recursion); !errors.Is(err, errTooRecursive) {
+			return k, err
+		}
+	}
+}
+
+var errTooRecursive = errors.New("recursion has passed its budget")
+
+func (u *Unit) lower(ctx context.Context, r *routine, maxRecursion int) (*kernel.Kernel, error) {
 	k := &kernel.Kernel{Language: u.language}
-	j := &job{Unit: u, Builder: kernel.NewBuilder(k), ctx: ctx, entry: entry, names: nameCache{}, carry: kernel.NoReg, hasLines: r.body.HasLines}
-	j.variables = newVariableTable(u, k)
+	j := &job{
+		Unit: u, Builder: kernel.NewBuilder(k), ctx: ctx, entry: r.function, variables: newVariableTable(u, k),
+		names: nameCache{}, carry: kernel.NoReg, hasLines: r.body.HasLines, maxRecursion: maxRecursion,
+	}
 	untyped := j.variables.declareParams(r)
 	newFrame(j, r, nil).run()
 	if j.err != nil {
@@ -133,9 +149,11 @@ func (u *Unit) Lower(ctx context.Context, entry *syntax.Function) (*kernel.Kerne
 	}
 	j.Emit(&kernel.Instr{Op: kernel.Exit})
 	dropUnreachable(k)
-	passes.Simplify(k)
+	if err := passes.SimplifyContext(ctx, k); err != nil {
+		return nil, err
+	}
 	inferLayouts(k, untyped)
-	return k, ctx.Err()
+	return k, nil
 }
 
 // count notes one more statement, and tells whether to go on.
@@ -143,6 +161,8 @@ func (j *job) count() bool {
 	j.statements++
 	switch {
 	case j.err != nil:
+	case j.recursive > recursionBudget:
+		j.err = errTooRecursive
 	case j.statements > MaxStatements || len(j.Kernel.Registers) > 8*MaxStatements:
 		j.fail("with its calls inlined, the kernel is larger than the limit of %d instructions", MaxStatements)
 	case j.statements%1024 == 0:

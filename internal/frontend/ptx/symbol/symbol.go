@@ -16,6 +16,9 @@ type Signature struct {
 	Params []string
 }
 
+// KernelBody starts the name of the function that newer clangs move an OpenCL kernel's code to.
+const KernelBody = "__clang_ocl_kern_imp_"
+
 // maxLength bounds a symbol, since substitutions can make a name exponentially long.
 const maxLength = 1 << 14
 
@@ -34,7 +37,7 @@ func Demangle(symbol string) Signature {
 		if _, local, ok := strings.Cut(symbol, "_$_"); ok {
 			return Signature{Name: local}
 		}
-		return Signature{Name: symbol}
+		return Signature{Name: strings.TrimPrefix(symbol, KernelBody)}
 	}
 	tree, err := demangle.ToAST(suffix.ReplaceAllString(symbol, ""))
 	if err != nil {

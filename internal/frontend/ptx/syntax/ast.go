@@ -17,6 +17,8 @@ type Module struct {
 	Functions []*Function
 	Variables []*Variable
 	Files     map[int]string // the paths that .loc refers to
+	// FromOpenCL says that the target has the texture mode that only OpenCL's compilers ask for.
+	FromOpenCL bool
 
 	sections  map[string][]source.Span
 	functions map[string]*Function

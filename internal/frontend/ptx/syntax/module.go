@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"context"
+	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -49,7 +50,7 @@ func (m *Module) declaration(s *scanner) {
 	case ".target":
 		s.next()
 		for m.Target = s.take(word, "a target"); s.accept(","); {
-			s.take(word, "an option")
+			m.FromOpenCL = s.take(word, "an option") == "texmode_independent" || m.FromOpenCL
 		}
 	case ".address_size":
 		if s.next(); s.token == "32" {
@@ -89,7 +90,11 @@ func (m *Module) file(s *scanner) {
 	index := int(s.count())
 	path := unquote(s.take(quoted, "a path"))
 	if s.kind == quoted { // clang gives the folder apart
-		path += "/" + unquote(s.next())
+		if name := unquote(s.next()); filepath.IsAbs(name) {
+			path = name
+		} else {
+			path += "/" + name
+		}
 	}
 	for s.accept(",") {
 		s.count() // its time and size
