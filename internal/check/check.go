@@ -83,7 +83,8 @@ func (c *Checker) Check(ctx context.Context, p *program.Program, opts outcome.Op
 	if incomplete == "" && future.livelock != nil {
 		incomplete = fmt.Sprintf("the loop at line %d can run for ever", future.livelock.Span.Line())
 	}
-	if r.Incomplete = incomplete; incomplete != "" && bounded {
+	r.Incomplete = incomplete
+	if incomplete != "" && bounded {
 		forgetAbsences(r)
 	}
 	if future.ends {

@@ -104,7 +104,8 @@ func compareEngines(t *testing.T, generate func(seed uint64) trial) {
 		for i, engine := range []outcome.Engine{outcome.Search, outcome.Solver} {
 			opts := outcome.Options{Engine: engine, Termination: true, Verdict: seed%4 < 2, Unroll: 2}
 			r, err := withinSteps(t.Context(), opts, &Checker{Model: m, SolverTechniques: solver.Techniques{EarlyInduction: seed%2 == 0}}, p)
-			if failure = err; err != nil {
+			failure = err
+			if err != nil {
 				break
 			}
 			answers[i] = fmt.Sprintf("%s, terminates %v", setting{options: opts}.summary(r), r.Terminates)

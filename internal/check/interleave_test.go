@@ -121,7 +121,8 @@ func terminatesUnderSC(p *program.Program) bool {
 			}
 			moves = append(moves, scMove{allThreads, add(next)})
 		}
-		if g.moves = append(g.moves, moves); moves == nil && waiting > 0 {
+		g.moves = append(g.moves, moves)
+		if moves == nil && waiting > 0 {
 			return false
 		}
 	}

@@ -34,7 +34,7 @@ func TestSplitAndSymmetricSearchesAgreeWithPlainOne(t *testing.T) {
 			t.Fatal(err)
 		}
 		counting := setting{options: outcome.Options{Count: true}}
-		want, err := (&Checker{Model: model, Techniques: search.Techniques{NoSymmetry: true, NoThrift: true, NoLanes: true}}).Check(t.Context(), p, counting.options)
+		want, err := (&Checker{Model: model, Techniques: search.Techniques{NoSymmetry: true, NoAdaptivePruning: true, NoLanes: true}}).Check(t.Context(), p, counting.options)
 		if outcome.IsRefusal(err) {
 			continue
 		} else if err != nil {

@@ -73,11 +73,11 @@ func (s *Subject) pastBound() search.Query {
 }
 
 // surelyEnds tries to show that every thread ends, although some loop can run past
-// any bound. It blurs the cells that such loops keep changing, until spin loops are
+// any bound. It havocs the cells that such loops keep changing, until spin loops are
 // all that is left. If the threads end whatever those cells hold, they end.
 func (s *Subject) surelyEnds(ctx context.Context) (bool, error) {
 	if s.ends == outcome.Unknown {
-		ends, err := s.endsWhenBlurred(ctx)
+		ends, err := s.endsUnderHavoc(ctx)
 		if err != nil {
 			return false, err
 		}
@@ -86,34 +86,34 @@ func (s *Subject) surelyEnds(ctx context.Context) (bool, error) {
 	return s.ends == outcome.Yes, nil
 }
 
-func (s *Subject) endsWhenBlurred(ctx context.Context) (bool, error) {
+func (s *Subject) endsUnderHavoc(ctx context.Context) (bool, error) {
 	cells := map[event.Cell]bool{}
-	for blurry := s; ; {
-		cut, err := blurry.Alone().Find(ctx, blurry.Alone().pastBound())
+	for abstract := s; ; {
+		cut, err := abstract.Alone().Find(ctx, abstract.Alone().pastBound())
 		switch {
-		case err != nil || cut == nil && blurry == s:
+		case err != nil || cut == nil && abstract == s:
 			return false, err
 		case cut == nil:
-			return blurry.neverRests(ctx)
+			return abstract.neverRests(ctx)
 		}
 		changing := changingCells(cut)
 		if len(changing) == 0 { // a register changes, perhaps only to be stored afterwards
-			changing = unreadCells(blurry.Graph)
+			changing = unreadCells(abstract.Graph)
 		}
 		if len(changing) == 0 {
 			return false, nil
 		}
 		maps.Copy(cells, changing)
-		blurred := event.Blur(s.Graph.Program, cells)
-		if blurred == nil {
+		havocked := event.Havoc(s.Graph.Program, cells)
+		if havocked == nil {
 			return false, nil
 		}
 		unfolding := s.unfolding
-		unfolding.Free = blurred.Free
-		if blurry, err = s.variant(blurred.Program, unfolding); blurry == nil || !blurred.Avoids(blurry.Graph) {
+		unfolding.Free = havocked.Free
+		if abstract, err = s.variant(havocked.Program, unfolding); abstract == nil || !havocked.Avoids(abstract.Graph) {
 			return false, err
 		}
-		blurry.opts.Shard = outcome.Shard{}
+		abstract.opts.Shard = outcome.Shard{}
 	}
 }
 
@@ -141,7 +141,7 @@ func unreadCells(g *event.Graph) map[event.Cell]bool {
 	return cells
 }
 
-// neverRests tells whether a blurred program cannot come to a standstill. Blurring takes
+// neverRests tells whether a havocked program cannot come to a standstill. Havoc takes
 // synchronisation away. That only adds to what a read may return, unless it makes a race
 // that the model leaves undefined.
 func (s *Subject) neverRests(ctx context.Context) (bool, error) {

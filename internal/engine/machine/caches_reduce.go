@@ -109,7 +109,8 @@ func (c *caches) sink(s *state, from, cell int) {
 		if seen != nil && seen[content] != line[content] {
 			return
 		}
-		if seen = line; unit == 0 || line[status] >= dirty {
+		seen = line
+		if unit == 0 || line[status] >= dirty {
 			break
 		}
 	}

@@ -203,7 +203,8 @@ func (c *code) reachable(pc int, visit func(pc int) bool) {
 		if pc == len(c.Code) || seen[pc] {
 			continue
 		}
-		if seen[pc] = true; !visit(pc) {
+		seen[pc] = true
+		if !visit(pc) {
 			continue
 		}
 		jump, isJump := c.Code[pc].(*program.Jump)

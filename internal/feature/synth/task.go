@@ -91,9 +91,9 @@ func inParallel[T any](ctx context.Context, workers int, items iter.Seq[T], work
 	ctx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
 	queue := make(chan T)
-	var crew sync.WaitGroup
+	var pool sync.WaitGroup
 	for range max(workers, 1) {
-		crew.Go(func() {
+		pool.Go(func() {
 			defer func() { // no caller could catch this
 				if cause := recover(); cause != nil {
 					fail(fmt.Errorf("internal error: %v\n%s", cause, debug.Stack()))
@@ -115,7 +115,7 @@ func inParallel[T any](ctx context.Context, workers int, items iter.Seq[T], work
 		break
 	}
 	close(queue)
-	crew.Wait()
+	pool.Wait()
 	return context.Cause(ctx)
 }
 

@@ -139,7 +139,8 @@ func (c *Circuit) all(lits []Lit, flip Lit) Lit {
 			open = append(open, l)
 		}
 	}
-	if c.scratch = open; len(open) == 0 {
+	c.scratch = open
+	if len(open) == 0 {
 		return True
 	}
 	slices.Sort(open)
@@ -168,7 +169,8 @@ func (c *Circuit) gate(operands []Lit) Lit {
 	l := Lit(2 * len(c.nodes))
 	*slot = int32(l)
 	c.nodes = append(c.nodes, node{from: int32(len(c.operands)), to: int32(len(c.operands) + len(operands))})
-	if c.operands = append(c.operands, operands...); 2*len(c.nodes) > len(c.table) {
+	c.operands = append(c.operands, operands...)
+	if 2*len(c.nodes) > len(c.table) {
 		c.grow()
 	}
 	return l

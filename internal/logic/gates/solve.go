@@ -116,7 +116,8 @@ func (c *Circuit) Never(ctx context.Context, l Lit) bool {
 func (c *Circuit) Value(l Lit) bool {
 	n := &c.nodes[l>>1]
 	if n.seen != c.solutions {
-		if n.seen = c.solutions; n.from == n.to {
+		n.seen = c.solutions
+		if n.from == n.to {
 			n.value = c.solver.Value(n.variable)
 		} else { // a gate's variable only implies it
 			n.value = !slices.ContainsFunc(c.operandsOf(l), func(operand Lit) bool { return !c.Value(operand) })

@@ -53,7 +53,8 @@ func (s *Solver) search(ctx context.Context, limit uint64, assumptions []Lit) tr
 	for {
 		before := s.Conflicts
 		for conflict := s.propagate(); conflict != noClause; conflict = s.propagate() {
-			if s.Conflicts++; s.level() == 0 {
+			s.Conflicts++
+			if s.level() == 0 {
 				s.refuted = true
 				return no
 			}
@@ -80,7 +81,8 @@ func (s *Solver) search(ctx context.Context, limit uint64, assumptions []Lit) tr
 		if s.values[next] == no {
 			return no
 		}
-		if s.levels = append(s.levels, len(s.trail)); s.values[next] == unset {
+		s.levels = append(s.levels, len(s.trail))
+		if s.values[next] == unset {
 			s.assign(next, noClause)
 		}
 	}

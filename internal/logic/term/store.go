@@ -35,7 +35,8 @@ func (s *Store) Value(id ID) (int64, bool) { return s.cells[id].value, s.cells[i
 // CopyValues copies out the values of all terms. All variables must be known.
 func (s *Store) CopyValues(dst []int64) {
 	for id, c := range s.cells {
-		if dst[id] = c.value; !s.followed[id] {
+		dst[id] = c.value
+		if !s.followed[id] {
 			t := &s.terms[id]
 			dst[id] = t.apply(dst[t.X], dst[t.Y], dst[t.Z])
 		}
@@ -119,7 +120,8 @@ func (s *Store) Propagate() bool {
 				if !x.known || !y.known {
 					continue
 				}
-				if c.value = program.Truth(x.value == y.value); t.Op != program.OpEq {
+				c.value = program.Truth(x.value == y.value)
+				if t.Op != program.OpEq {
 					c.value = program.Apply(t.Op, t.Type, x.value, y.value)
 				}
 			}

@@ -94,7 +94,8 @@ func (e *evaluator) chain(x *syntax.Chain, s *scope) value {
 	left := e.operand(x.Operands[0], s)
 	for i, next := range x.Operands[1:] {
 		right := e.operand(next, s)
-		if e.at = x.Span; i+2 < len(x.Operands) {
+		e.at = x.Span
+		if i+2 < len(x.Operands) {
 			e.at = x.To(right.at)
 		}
 		left = operand{e.binary(x.Op, left, right), e.at}

@@ -107,7 +107,8 @@ func TestInterpreter(t *testing.T) {
 			var flags []string
 			coherence := 0
 			for _, r := range all {
-				if flags = append(flags, r.Flags...); r.Coherence != nil {
+				flags = append(flags, r.Flags...)
+				if r.Coherence != nil {
 					coherence++
 				}
 			}

@@ -113,11 +113,13 @@ func (e *evaluator) simple(stmt syntax.Stmt, s *scope, f frame) (after *scope, c
 		return s, e.check(stmt, s, f)
 	case *syntax.Procedure:
 		p := &procedure{stmt, s}
-		if s = s.with(stmt.Name, p); stmt.Rec {
+		s = s.with(stmt.Name, p)
+		if stmt.Rec {
 			p.scope = s
 		}
 	case *syntax.Enum:
-		if s = e.enum(stmt, s); f.bell {
+		s = e.enum(stmt, s)
+		if f.bell {
 			s = e.nameTags(stmt, s)
 		}
 	case *syntax.Instructions:

@@ -179,7 +179,8 @@ func (w *wiring) newGate(n *node, b bound) Gate {
 		return w.wire(gate{op: opRecursive, solves: r})
 	}
 	g := gate{op: n.op, x: w.gate(n.x, b), via: n.via}
-	if g.y = g.x; n.y != nil {
+	g.y = g.x
+	if n.y != nil {
 		g.y = w.gate(n.y, b.ofSecond(n.op))
 	}
 	g.grows = n.op == opClosure && b == lower && !w.noIncrement && relation.Count(n.via) > minIncrement

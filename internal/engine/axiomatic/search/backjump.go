@@ -24,7 +24,8 @@ func (w *worker) isExistential(d decision) bool {
 // noteOrder records that the search has come to a decision.
 func (w *worker) noteOrder(d decision) {
 	if w.apart != nil && w.isExistential(d) {
-		if w.latestOrder = d.order; !w.values.Consistent() {
+		w.latestOrder = d.order
+		if !w.values.Consistent() {
 			w.latestOrder = 0 // the failure may yet be an earlier order's
 		}
 	}

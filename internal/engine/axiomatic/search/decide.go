@@ -179,7 +179,7 @@ func (w *worker) decideCycle() decision {
 
 // nextGuess goes through each of the program's constants for each read on a cycle.
 func (w *worker) nextGuess(cycle []term.ID) decision {
-	values := w.crew.thinAir()
+	values := w.pool.thinAir()
 	next := decision{kind: guess, term: cycle[w.guesses/len(values)], value: values[w.guesses%len(values)]}
 	if w.guesses == len(cycle)*len(values)-1 {
 		next.a = 1

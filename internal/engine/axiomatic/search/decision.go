@@ -12,7 +12,7 @@ type decision struct {
 	order int // index in the circuit's Orders
 	term  term.ID
 	value int64
-	peers uint64 // for leads: which of the renamings that move a give its rivals
+	peers uint64 // for leads: which of the renamings that move a give the writes symmetric to it
 	// alone says that the questions which swaps turn this into are asked one by one.
 	alone bool
 }
@@ -26,7 +26,7 @@ const (
 	readsFrom // a reads from b
 	isFinal   // a is its location's final write
 	precedes  // a is before b in the order
-	leads     // a is before its rivals in the order; the other answers mirror this one
+	leads     // a is before the writes symmetric to it; the other answers mirror this one
 	lacks     // the partial order lacks the pair a, b
 	involves  // the wanted pair has an event with the guard of a
 	hasValue  // the Boolean term has the value
@@ -64,7 +64,8 @@ func (w *worker) apply(d decision, yes bool) bool {
 		w.narrowFocus(d.a, relation.Intersect)
 		return w.store.Set(w.guard[d.a], 1)
 	case hasValue, supposes:
-		if w.guessed = w.guessed || d.kind == supposes; !yes {
+		w.guessed = w.guessed || d.kind == supposes
+		if !yes {
 			return w.store.Set(d.term, 1-d.value)
 		}
 		return w.store.Set(d.term, d.value)

@@ -76,7 +76,8 @@ func (w *worker) placeLast(o *bounds.Order, final, location int) (unchanged, ok 
 		default:
 			continue
 		}
-		if unchanged = false; !ok {
+		unchanged = false
+		if !ok {
 			return false, false
 		}
 	}

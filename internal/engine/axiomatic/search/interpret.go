@@ -9,20 +9,21 @@ import (
 
 // interpret judges a complete candidate by a model that could not be compiled.
 func (w *worker) interpret() (consistent bool) {
-	w.crew.graph.Lock() // the graph builds its relations on demand
-	defer w.crew.graph.Unlock()
+	w.pool.graph.Lock() // the graph builds its relations on demand
+	defer w.pool.graph.Unlock()
 	x := w.execution()
-	err := w.Plan.Interpret(candidate{x, w.crew}, func(run plan.Run) bool {
+	err := w.Plan.Interpret(candidate{x, w.pool}, func(run plan.Run) bool {
 		if w.Flag != "" && !slices.Contains(run.Flags, w.Flag) || w.Accept != nil && !w.Accept(x, run) {
 			return true
 		}
-		if consistent = true; w.what&Count != 0 {
+		consistent = true
+		if w.what&Count != 0 {
 			w.countOnce(run.Coherence)
 		}
 		return w.what&Count != 0
 	})
 	if err != nil {
-		w.crew.finish(nil, err)
+		w.pool.finish(nil, err)
 	} else if consistent {
 		w.accept()
 	}
@@ -32,9 +33,9 @@ func (w *worker) interpret() (consistent bool) {
 // A candidate is an execution as an interpreted model sees it.
 type candidate struct {
 	*Execution
-	crew *crew
+	pool *pool
 }
 
 func (c candidate) Space() *relation.Space { return c.Graph.Space }
 func (c candidate) Events() relation.Set   { return c.Executed }
-func (c candidate) Err() error             { return c.crew.ctx.Err() }
+func (c candidate) Err() error             { return c.pool.ctx.Err() }

@@ -91,7 +91,8 @@ func (w *worker) excludesOrbit(d decision) bool {
 // multiply lets each execution below stand for n times as many.
 func (w *worker) multiply(n int) {
 	high, low := bits.Mul64(w.weight, uint64(n))
-	if w.weight = low; high != 0 {
+	w.weight = low
+	if high != 0 {
 		w.weight = tooHeavy
 	}
 }

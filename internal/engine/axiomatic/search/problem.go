@@ -250,7 +250,8 @@ func (p *problem) relevantTerms() []bool {
 	}
 	for len(todo) > 0 {
 		id := todo[len(todo)-1]
-		if todo = todo[:len(todo)-1]; relevant[id] {
+		todo = todo[:len(todo)-1]
+		if relevant[id] {
 			continue
 		}
 		relevant[id] = true

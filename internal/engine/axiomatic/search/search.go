@@ -19,19 +19,19 @@ import (
 
 // Techniques switch off what makes the search fast. No answer depends on them.
 type Techniques struct {
-	NoFolding   bool // evaluate in the search what the program alone decides
-	NoSlicing   bool // compute also the values that nothing looks at
-	NoPruning   bool // check the axioms on complete executions only
-	NoInference bool // try each choice, rather than rule out those that must fail
-	NoIncrement bool // compute each closure anew
-	NoGreed     bool // never try to finish an order in one step
-	NoSkipping  bool // search on where the final state is one already seen
-	NoSymmetry  bool // search interchangeable threads in each of their roles
-	NoFocus     bool // look for all racing pairs at once
-	NoBackjump  bool // after a failure, retry even the orders that have no part in it
-	NoLanes     bool // descend through the last reads one by one
-	EagerLanes  bool // use lanes even in a search too small to gain by them
-	NoThrift    bool // in an enumeration, evaluate also where that has seldom helped
+	NoFolding         bool // evaluate in the search what the program alone decides
+	NoSlicing         bool // compute also the values that nothing looks at
+	NoPruning         bool // check the axioms on complete executions only
+	NoInference       bool // try each choice, rather than rule out those that must fail
+	NoIncrement       bool // compute each closure anew
+	NoGreed           bool // never try to finish an order in one step
+	NoSkipping        bool // search on where the final state is one already seen
+	NoSymmetry        bool // search interchangeable threads in each of their roles
+	NoFocus           bool // look for all racing pairs at once
+	NoBackjump        bool // after a failure, retry even the orders that have no part in it
+	NoLanes           bool // descend through the last reads one by one
+	EagerLanes        bool // use lanes even in a search too small to gain by them
+	NoAdaptivePruning bool // in an enumeration, evaluate also where that has seldom helped
 }
 
 // A Query asks for the consistent executions of a graph that meet some conditions.
@@ -59,11 +59,11 @@ func Find(ctx context.Context, q Query) (*Execution, error) {
 	if p == nil {
 		return nil, context.Cause(ctx)
 	}
-	crew := p.solve(ctx)
-	if crew.witness != nil {
-		return crew.witness, nil
+	pool := p.solve(ctx)
+	if pool.witness != nil {
+		return pool.witness, nil
 	}
-	return nil, crew.err
+	return nil, pool.err
 }
 
 // A Census is what Enumerate has found.

@@ -105,7 +105,7 @@ func (w *worker) harvest(reads []remainingRead, lanes uint64) (found bool) {
 		w.tick() // for progress and for idle workers; the caller sees a stop
 		w.accept()
 		if w.what&Count != 0 && !w.score.add(newScore(w.weight, w.store.Is(w.positive, 1))) {
-			w.crew.finish(nil, ErrTooManyExecutions)
+			w.pool.finish(nil, ErrTooManyExecutions)
 		}
 		return true
 	}

@@ -91,7 +91,7 @@ func (w *worker) countExecution(next decision) bool {
 	}
 	w.within = false
 	if w.found && !w.score.add(newScore(w.weight, w.satisfies)) {
-		w.crew.finish(nil, ErrTooManyExecutions)
+		w.pool.finish(nil, ErrTooManyExecutions)
 	}
 	return w.found
 }
@@ -120,12 +120,12 @@ func (w *worker) accept() {
 	w.found, w.satisfies = true, w.satisfies || w.store.Is(w.positive, 1)
 	switch {
 	case w.what == findOne:
-		w.crew.finish(w.execution(), nil)
+		w.pool.finish(w.execution(), nil)
 	case w.what&States != 0:
 		w.readState()
 		// The workers seldom touch the counter that they share.
-		if w.states.add(w.current) && w.states.size%heldPeriod == 0 && w.crew.held.Add(int64(heldPeriod*len(w.current))) > MaxStateValues {
-			w.crew.finish(nil, ErrTooManyStates)
+		if w.states.add(w.current) && w.states.size%heldPeriod == 0 && w.pool.held.Add(int64(heldPeriod*len(w.current))) > MaxStateValues {
+			w.pool.finish(nil, ErrTooManyStates)
 		}
 	}
 }
@@ -136,7 +136,7 @@ func (w *worker) countOnce(coherence ...relation.Matrix) {
 	for _, m := range coherence {
 		identity = append(identity, m...)
 	}
-	w.crew.countOnce(identity, newScore(w.weight, w.store.Is(w.positive, 1)))
+	w.pool.countOnce(identity, newScore(w.weight, w.store.Is(w.positive, 1)))
 }
 
 func (w *worker) execution() *Execution {
@@ -145,7 +145,8 @@ func (w *worker) execution() *Execution {
 		Finals: w.chosenFinals(w.space.NewSet()), Orders: w.orders(), values: make([]int64, w.store.Len()),
 	}
 	for e := range x.Source {
-		if x.Source[e] = event.None; w.executed.Has(e) && w.reads.Has(e) {
+		x.Source[e] = event.None
+		if w.executed.Has(e) && w.reads.Has(e) {
 			x.Source[e] = w.source[e]
 		}
 	}

@@ -9,7 +9,7 @@ import (
 // A worker searches subtrees of a problem, on one goroutine.
 type worker struct {
 	*problem
-	crew   *crew
+	pool   *pool
 	store  *term.Store
 	values *bounds.State
 
@@ -24,13 +24,13 @@ type worker struct {
 	unnoticed relation.Set // the renamings that have not been found to change them
 	progress
 
-	source  []int // for each read that is not open; for an initial write, the final one
-	frames  []frame
-	saved   []uint64
-	path    []step
-	nodes   uint64
-	thrift  thrift
-	sweeper sweeper
+	source          []int // for each read that is not open; for an initial write, the final one
+	frames          []frame
+	saved           []uint64
+	path            []step
+	nodes           uint64
+	adaptivePruning adaptivePruning
+	sweeper         sweeper
 	tally
 
 	latestOrder int // the order of the latest decision about one
@@ -63,10 +63,10 @@ type step struct {
 	personal bool // no other worker may take its other answer
 }
 
-func newWorker(c *crew) *worker {
+func newWorker(c *pool) *worker {
 	p := c.problem
 	w := &worker{
-		problem: p, crew: c, store: p.network.NewStore(), values: p.circuit.NewState(),
+		problem: p, pool: c, store: p.network.NewStore(), values: p.circuit.NewState(),
 		source: make([]int, len(p.guard)), scratch: p.space.New(), row: p.space.NewSet(), other: p.space.NewSet(),
 		alive: p.space.NewSet(), threads: make(relation.Set, len(p.Graph.Program.Threads)/64+1),
 	}

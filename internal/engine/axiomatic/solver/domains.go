@@ -154,7 +154,8 @@ type cycle struct {
 func (a *analysis) solveCycle(component []int) {
 	c := cycle{members: map[int]bool{}}
 	for _, v := range component {
-		if c.members[v] = true; a.termAt(v) != nil && a.termAt(v).Op == program.OpReg {
+		c.members[v] = true
+		if a.termAt(v) != nil && a.termAt(v).Op == program.OpReg {
 			c.reads = append(c.reads, v)
 		} else {
 			c.others = append(c.others, v)

@@ -127,7 +127,8 @@ func (p *problem) middles(n *node, a, b int) []int {
 // conditions returns the three literals that join a pair through a middle.
 func (p *problem) conditions(n *node, a, m, b int) (executed, first, second sat.Lit) {
 	x, y := n.halves()
-	if executed = p.executes[m]; m == a || m == b {
+	executed = p.executes[m]
+	if m == a || m == b {
 		executed = sat.True
 	}
 	if second = p.Simplify(p.holds(y, m, b)); second == sat.False {

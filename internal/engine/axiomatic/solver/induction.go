@@ -59,7 +59,8 @@ func (p *problem) induce(c counter) (found bool, err error) {
 func (p *problem) prove(clause []sat.Lit, conflicts uint64) (found bool, err error) {
 	denial := make([]sat.Lit, len(clause))
 	for i, lit := range clause {
-		if denial[i] = lit.Not(); p.Simplify(lit) == sat.True {
+		denial[i] = lit.Not()
+		if p.Simplify(lit) == sat.True {
 			return false, nil
 		}
 	}

@@ -154,7 +154,8 @@ func (p *problem) checkOrder(o *order) (ok bool) {
 func (p *problem) forbidPath(o *order, tree []int, a, b int) {
 	var clause []sat.Lit
 	mention := func(from, to int, lit sat.Lit) {
-		if clause = append(clause, lit); o.Partial {
+		clause = append(clause, lit)
+		if o.Partial {
 			clause = p.omits(o, from, to, clause...)
 			p.settle(o.pairs, from, to)
 		}

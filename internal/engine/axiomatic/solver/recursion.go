@@ -32,12 +32,14 @@ func (p *problem) findRecursions() error {
 		for _, i := range component {
 			group = append(group, p.nodes[i])
 		}
-		if p.schedule = append(p.schedule, group); len(group) == 1 && group[0].x != group[0] {
+		p.schedule = append(p.schedule, group)
+		if len(group) == 1 && group[0].x != group[0] {
 			continue
 		}
 		r := &recursion{}
 		for _, n := range group {
-			if n.recursion = r; n.Op == bounds.Difference && slices.Contains(group, n.y) {
+			n.recursion = r
+			if n.Op == bounds.Difference && slices.Contains(group, n.y) {
 				return decline("a let rec whose names stand under two negations")
 			}
 		}

@@ -149,7 +149,8 @@ func (p *problem) refute(n *node, f *fact, a, b int) {
 	middles, before := p.middles(n, a, b), p.Added
 	if f.open && !f.supported {
 		ways := []sat.Lit{f.lit.Not()}
-		if f.supported = true; n.Op == bounds.Closure {
+		f.supported = true
+		if n.Op == bounds.Closure {
 			ways = append(ways, p.holds(n.x, a, b))
 		}
 		for _, m := range middles {

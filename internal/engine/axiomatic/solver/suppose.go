@@ -26,7 +26,8 @@ const maxSupposedWork = 20_000
 func (s *supposition) suppose(read, source int, ordered ...int) {
 	s.read, s.source, s.work = read, source, maxSupposedWork
 	s.ordered = append(s.ordered[:0], ordered...)
-	if s.events = append(s.events[:0], ordered...); !slices.Contains(ordered, read) {
+	s.events = append(s.events[:0], ordered...)
+	if !slices.Contains(ordered, read) {
 		s.events = append(s.events, read)
 	}
 }

@@ -38,7 +38,8 @@ func (p *problem) analyseValues() {
 	v, terms := &p.values, p.graph.Terms
 	v.readers, v.encoded, v.thinAir = readersOf(p.graph), map[term.ID]value{}, p.graph.Program.ThinAir()
 	first := p.findDomains(v.thinAir)
-	if v.domains = first.domains; !first.cyclic {
+	v.domains = first.domains
+	if !first.cyclic {
 		return
 	}
 	// The search may also come upon a value on a cycle by assuming that two terms are
@@ -50,7 +51,8 @@ func (p *problem) analyseValues() {
 			if x.wide != y.wide && first.seeded && !terms.IsConstant(t.Y) {
 				p.flow.doubt = errCompared
 			}
-			if seeds = append(seeds, y.values...); !terms.IsConstant(t.Y) {
+			seeds = append(seeds, y.values...)
+			if !terms.IsConstant(t.Y) {
 				seeds = append(seeds, x.values...)
 			}
 		}

@@ -97,7 +97,8 @@ func (f *finder) baseNodes() []*plan.Node {
 	var visit func(*plan.Node)
 	visit = func(n *plan.Node) {
 		if n != nil && !seen[n] {
-			if seen[n] = true; n.Op == plan.Base {
+			seen[n] = true
+			if n.Op == plan.Base {
 				f.bases = append(f.bases, n)
 			}
 			visit(n.X)

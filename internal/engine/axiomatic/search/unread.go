@@ -14,16 +14,16 @@ import (
 
 // Once every read has its source, values no longer matter, and writes that nobody
 // reads look alike to a model whatever they store. If coherence has to order k such
-// rivals, each comes first equally often. So a count puts one first and takes it k
+// writes, each comes first equally often. So a count puts one first and takes it k
 // times, and k! orders cost k steps.
 
-// minRivals is the fewest writes to a location for which the looking pays.
-const minRivals = 3
+// minSymmetricWrites is the fewest writes to a location for which the looking pays.
+const minSymmetricWrites = 3
 
 // findRenamings lists the swaps that the model cannot notice, and those of them that move each event.
 func (p *problem) findRenamings(ctx context.Context) {
 	g := p.Graph
-	if !slices.ContainsFunc(g.Locations, func(l event.Location) bool { return len(l.Writes) > minRivals }) ||
+	if !slices.ContainsFunc(g.Locations, func(l event.Location) bool { return len(l.Writes) > minSymmetricWrites }) ||
 		slices.ContainsFunc(p.circuit.Orders, func(o bounds.Order) bool { return o.Coherence && o.Class != nil }) ||
 		!slices.ContainsFunc(p.Plan.Orders, func(o *plan.Order) bool { return o.Coherence && !o.Partial }) {
 		return
@@ -39,7 +39,7 @@ func (p *problem) findRenamings(ctx context.Context) {
 	}
 }
 
-// decideLeader looks for rivals of either event of an open pair of a total order.
+// decideLeader looks for writes symmetric to either event of an open pair of a total order.
 func (w *worker) decideLeader(order int, open relation.Matrix, events ...int) decision {
 	if w.guessed || relation.IsEmpty(w.unnoticed) {
 		return decision{}
@@ -48,7 +48,7 @@ func (w *worker) decideLeader(order int, open relation.Matrix, events ...int) de
 		next, used := decision{kind: leads, order: order, a: e}, w.counts[:0]
 		for k, i := range w.movers[e] {
 			image := w.renamings[i]
-			// Each renaming has to exchange e with one rival, and leave the others alone.
+			// Each renaming has to exchange e with one of them, and leave the others alone.
 			clashes := func(j int) bool {
 				other := w.renamings[j]
 				return image[other[e]] != other[e] || other[image[e]] != image[e]
@@ -61,7 +61,8 @@ func (w *worker) decideLeader(order int, open relation.Matrix, events ...int) de
 				w.unnoticed.Remove(i)
 			}
 		}
-		if w.counts = used; next.peers != 0 {
+		w.counts = used
+		if next.peers != 0 {
 			return next
 		}
 	}

@@ -19,22 +19,22 @@ func (g *Graph) CellOf(e int) Cell {
 	return Cell{l.Object, l.Cell}
 }
 
-// A Blurred program is one that knows nothing of some cells. It does not access
+// A Havocked program is one that knows nothing of some cells. It does not access
 // them, and where the original branches on what they hold, it may go either way.
 // So it can take every path that the original can, and a loop that only changed
 // those cells has become a spin loop.
-type Blurred struct {
+type Havocked struct {
 	*program.Program
 	Free  map[*program.Jump]bool // for Options.Free
 	Cells map[Cell]bool          // those asked for, and those that get their values from them
 }
 
-// Blur returns p without some cells, or nil if an address or a barrier depends on
+// Havoc returns p without some cells, or nil if an address or a barrier depends on
 // them. An access to a computed address stays, so the caller must ask Avoids.
-func Blur(p *program.Program, cells map[Cell]bool) *Blurred {
+func Havoc(p *program.Program, cells map[Cell]bool) *Havocked {
 	for cells = maps.Clone(cells); ; {
 		before := len(cells)
-		b := &Blurred{
+		b := &Havocked{
 			Program: &program.Program{Dialect: p.Dialect, Kernel: p.Kernel, File: p.File, Objects: p.Objects, ThreadOrder: p.ThreadOrder, NamedScopes: p.NamedScopes},
 			Free:    map[*program.Jump]bool{}, Cells: cells,
 		}
@@ -51,19 +51,19 @@ func Blur(p *program.Program, cells map[Cell]bool) *Blurred {
 	}
 }
 
-// Avoids tells whether an unfolding of b keeps clear of the blurred cells.
-func (b *Blurred) Avoids(g *Graph) bool {
+// Avoids tells whether an unfolding of b keeps clear of the havocked cells.
+func (b *Havocked) Avoids(g *Graph) bool {
 	return !slices.ContainsFunc(g.Locations, func(l Location) bool { return b.Cells[Cell{l.Object, l.Cell}] })
 }
 
-func (b *Blurred) code(t *program.Thread) []program.Instr {
+func (b *Havocked) code(t *program.Thread) []program.Instr {
 	code, unknown := slices.Clone(t.Code), map[program.Reg]bool{}
 	fixed := fixedRegisters(t)
 	for known := -1; known != len(unknown); {
 		known = len(unknown)
 		for pc, instr := range code {
 			cell, isFixed := b.fixedCell(instr, fixed)
-			if blurred := isFixed && b.Cells[cell]; !blurred && !mentions(program.Inputs(instr), func(r program.Reg) bool { return unknown[r] }) {
+			if havocked := isFixed && b.Cells[cell]; !havocked && !mentions(program.Inputs(instr), func(r program.Reg) bool { return unknown[r] }) {
 				continue
 			}
 			code[pc] = &program.Assume{At: program.At{Span: instr.Pos()}, Cond: program.Const(1)}
@@ -105,7 +105,7 @@ func fixedRegisters(t *program.Thread) fixed {
 }
 
 // fixedCell returns the cell of an access that always goes to the same one.
-func (b *Blurred) fixedCell(instr program.Instr, f fixed) (Cell, bool) {
+func (b *Havocked) fixedCell(instr program.Instr, f fixed) (Cell, bool) {
 	switch instr.(type) {
 	case *program.Load, *program.Store, *program.Update, *program.CompareExchange:
 	default:

@@ -14,7 +14,7 @@ const (
 	inferring
 )
 
-type thrift struct{ levels []record }
+type adaptivePruning struct{ levels []record }
 
 // A record is kept for each level. A nil one skips nothing.
 type record [2]struct{ idle, skipped uint32 }
@@ -26,7 +26,7 @@ const (
 
 // record returns the record of the present level, which is measured from the leaves.
 func (w *worker) record(next decision, thorough bool) *record {
-	if thorough || w.what == findOne || w.within || w.Techniques.NoThrift || len(w.path) < w.shardDepth() {
+	if thorough || w.what == findOne || w.within || w.Techniques.NoAdaptivePruning || len(w.path) < w.shardDepth() {
 		return nil
 	}
 	const orderLevels = 32
@@ -34,10 +34,10 @@ func (w *worker) record(next decision, thorough bool) *record {
 	if next.kind == precedes || next.kind == lacks {
 		level = min(relation.Count(w.scratch)/2, orderLevels-1) // decide left the open pairs there
 	}
-	for level >= len(w.thrift.levels) {
-		w.thrift.levels = append(w.thrift.levels, record{})
+	for level >= len(w.adaptivePruning.levels) {
+		w.adaptivePruning.levels = append(w.adaptivePruning.levels, record{})
 	}
-	return &w.thrift.levels[level]
+	return &w.adaptivePruning.levels[level]
 }
 
 func (r *record) skips(e effort) bool {

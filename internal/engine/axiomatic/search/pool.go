@@ -9,9 +9,9 @@ import (
 	"sync/atomic"
 )
 
-// A crew shares one search among workers. It starts as one. A worker that sees
+// A pool shares one search among workers. It starts as one. A worker that sees
 // another idle hands over the untried answer nearest its root, as the path there.
-type crew struct {
+type pool struct {
 	*problem
 	ctx     context.Context
 	thinAir func() []int64
@@ -30,8 +30,8 @@ type crew struct {
 	counted map[string]score // executions that may be met twice
 }
 
-func (p *problem) solve(ctx context.Context) *crew {
-	c := &crew{problem: p, ctx: ctx, thinAir: sync.OnceValue(p.Graph.Program.ThinAir)}
+func (p *problem) solve(ctx context.Context) *pool {
+	c := &pool{problem: p, ctx: ctx, thinAir: sync.OnceValue(p.Graph.Program.ThinAir)}
 	if ctx.Err() != nil {
 		c.err = context.Cause(ctx)
 		return c
@@ -45,7 +45,7 @@ func (p *problem) solve(ctx context.Context) *crew {
 }
 
 // work searches a subtree with a worker that has nothing else to do.
-func (c *crew) work(path []step) {
+func (c *pool) work(path []step) {
 	c.mu.Lock()
 	var w *worker
 	if last := len(c.resting) - 1; last >= 0 {
@@ -69,7 +69,7 @@ func (c *crew) work(path []step) {
 }
 
 // finish ends the search. The first call decides how.
-func (c *crew) finish(witness *Execution, err error) {
+func (c *pool) finish(witness *Execution, err error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if !c.stopped.Swap(true) {
@@ -87,11 +87,11 @@ func (w *worker) tick() bool {
 		if w.Steps != nil {
 			w.Steps.Add(tickPeriod)
 		}
-		if w.crew.idle.Load() > 0 {
+		if w.pool.idle.Load() > 0 {
 			w.share()
 		}
 	}
-	return !w.crew.stopped.Load()
+	return !w.pool.stopped.Load()
 }
 
 func (w *worker) share() {
@@ -99,14 +99,14 @@ func (w *worker) share() {
 	if at < 0 || w.path[at].personal {
 		return
 	}
-	if w.crew.idle.Add(-1) < 0 {
-		w.crew.idle.Add(1)
+	if w.pool.idle.Add(-1) < 0 {
+		w.pool.idle.Add(1)
 		return
 	}
 	w.path[at].settled = true
 	task := slices.Clone(w.path[:at+1])
 	task[at].yes = false
-	w.crew.running.Go(func() { w.crew.work(task) })
+	w.pool.running.Go(func() { w.pool.work(task) })
 }
 
 // shardDepth is the number of decisions after which the tree is dealt out to
@@ -143,7 +143,7 @@ func (w *worker) isMine(next decision) bool {
 	return int(part) == w.Shard.Index
 }
 
-func (c *crew) countOnce(identity []uint64, worth score) {
+func (c *pool) countOnce(identity []uint64, worth score) {
 	var key []byte
 	for _, word := range identity {
 		key = binary.AppendUvarint(key, word)
@@ -158,7 +158,7 @@ func (c *crew) countOnce(identity []uint64, worth score) {
 	}
 }
 
-func (c *crew) census() (census Census, err error) {
+func (c *pool) census() (census Census, err error) {
 	var total score
 	fits, states := true, 0
 	for _, w := range c.workers {
