@@ -171,6 +171,7 @@ func TestErrorsAndLimits(t *testing.T) {
 		{header + ".global .u8 a = " + strings.Repeat("(", 1000), "nested too deeply"},
 		{header + ".entry k() " + strings.Repeat("{", 1000) + strings.Repeat("}", 1000), "nested too deeply"},
 		{header + ".entry k() {} .section .debug_info { .b8 1,2,3 }", "the debug sections are damaged"},
+		{header + ".entry k(.param .b8 p[1<<30]) {}", "parameters are larger than the limit of 65536 bytes"},
 		{tower(lower.MaxCallDepth, 1), "calls are nested more deeply than the limit of 200"},
 		{tower(60, 2), "larger than the limit of 2000000 instructions"},
 	} {

@@ -53,9 +53,12 @@ func (k *Kernel) validate(in *Instr) error {
 			return fmt.Errorf("its result is a %s, and its register a %s", in.ResultType(), t)
 		}
 	}
+	if in.Op == Function { // its operands may have any types
+		return nil
+	}
 	for i, arg := range in.Args {
 		t := in.OperandType(i)
-		if arg.IsConst() && arg.Value > t.Mask() || !arg.IsConst() && in.Op != Function && k.Registers[arg.Reg].Type.Bits() != t.Bits() {
+		if arg.IsConst() && arg.Value > t.Mask() || !arg.IsConst() && k.Registers[arg.Reg].Type.Bits() != t.Bits() {
 			return fmt.Errorf("operand %d is not a %s", i, t)
 		}
 	}

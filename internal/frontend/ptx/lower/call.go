@@ -124,8 +124,9 @@ func (c invocation) inline(r *routine, recursive bool) {
 	site := c.Site
 	callee := newFrame(c.job, r, c.frame)
 	callee.recursing = recursive || c.recursing
+	passed := slices.Concat(c.args, c.results)
 	for i, v := range slices.Concat(r.function.Params, r.function.Results) {
-		callee.parameters[v] = slices.Concat(c.args, c.results)[i].parameter
+		callee.parameters[v] = passed[i].parameter
 		if r.addressed[v] {
 			callee.parameters[v].spill(callee.newLocal(v))
 		}

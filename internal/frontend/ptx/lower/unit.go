@@ -23,6 +23,8 @@ import (
 const (
 	// MaxStatements bounds the PTX instructions of a kernel with its calls inlined.
 	MaxStatements = 2_000_000
+	// MaxParamBytes bounds a kernel's parameters together. It is twice what a GPU takes.
+	MaxParamBytes = 1 << 16
 	// MaxCallDepth bounds a chain of calls.
 	MaxCallDepth = 200
 	// MaxRecursion is how often one function may be in a chain of calls. It is lower for a
@@ -141,6 +143,13 @@ func (u *Unit) lower(ctx context.Context, r *routine, maxRecursion int) (*kernel
 	j := &job{
 		Unit: u, Builder: kernel.NewBuilder(k), ctx: ctx, entry: r.function, variables: newVariableTable(u, k),
 		names: nameCache{}, carry: kernel.NoReg, hasLines: r.body.HasLines, maxRecursion: maxRecursion,
+	}
+	var paramBytes int64
+	for _, p := range r.function.Params {
+		if paramBytes += max(p.Size, 1); paramBytes > MaxParamBytes {
+			j.fail("the kernel's parameters are larger than the limit of %d bytes", MaxParamBytes)
+			return nil, j.err
+		}
 	}
 	untyped := j.variables.declareParams(r)
 	newFrame(j, r, nil).run()
