@@ -20,10 +20,6 @@ type Options struct {
 	// MaxMemory bounds the bytes that the engine holds; 0 is no bound.
 	MaxMemory int64
 
-	// Shard and Shards select a part of the work. The faults and gaps of all parts
-	// together are those of the whole. A Shards of 0 is 1.
-	Shard, Shards int
-
 	// Allow tells whether the user chose not to count a fault. It may be nil.
 	Allow func(*fault.Fault) bool
 	// Observe names the cells of global memory whose final values are wanted.

@@ -1,10 +1,18 @@
 // Package simt verifies a kernel at a full launch.
+//
+// If threads meet only at barriers, then one run either shows a race or is the only
+// behaviour there is. So the engine runs each block once, a warp at a time, with terms for
+// unknown data. What a solver finds in those terms is reported only after a run on that
+// input has shown it. docs/architecture/simt.md follows a kernel through the packages.
 package simt
 
 import (
 	"context"
 	"errors"
 
+	"github.com/lakmus-project/lakmus/internal/engine/simt/block"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/code"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/memory"
 	"github.com/lakmus-project/lakmus/internal/ir/fault"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
 )
@@ -13,11 +21,62 @@ import (
 // error: the result then has the faults found until then, and a gap with ctx's cause.
 // The errors are *MissingArguments, *Refusal, and those of a launch that does not fit the kernel.
 func Verify(ctx context.Context, k *kernel.Kernel, launch *kernel.Launch, opts Options) (*Result, error) {
-	return nil, errors.ErrUnsupported
+	job, err := newJob(ctx, k, launch, opts)
+	if err != nil {
+		return nil, err
+	}
+	found := newFindings()
+	last, err := job.deepen(found, nil)
+	if err != nil {
+		return nil, err
+	}
+	job.compareValues(found)
+	result := &Result{Report: job.report(found, last)}
+	if len(opts.Observe) > 0 {
+		result.Final = job.observe(len(result.Faults)+len(result.Allowed)+len(result.Gaps) == 0)
+	}
+	return result, nil
 }
 
 // Trace runs one block, with zeros for the unknown data that input does not name. It calls visit
 // for each thread's accesses to shared and global memory and its barriers, until that returns false.
-func Trace(ctx context.Context, k *kernel.Kernel, launch *kernel.Launch, block kernel.Dim, input []fault.Input, visit func(Step) bool) error {
-	return errors.ErrUnsupported
+func Trace(ctx context.Context, k *kernel.Kernel, launch *kernel.Launch, at kernel.Dim, input []fault.Input, visit func(Step) bool) error {
+	job, err := newJob(ctx, k, launch, Options{})
+	if err != nil {
+		return err
+	}
+	outcome := block.NewRunner(ctx, job.plan(code.Wants{}, nil, 0)).Replay(job.memory.ModelOf(input), []kernel.Dim{at}, func(event fault.Event, phase int) bool {
+		return visit(Step{event, phase})
+	})
+	if outcome.Refused != nil {
+		return (*Refusal)(outcome.Refused)
+	}
+	return context.Cause(ctx)
 }
+
+// observe returns the final values of the cells that the options name.
+func (j *job) observe(deterministic bool) []FinalValue {
+	final, wants := make([]FinalValue, len(j.Observe)), code.Wants{Contents: map[*memory.Object]bool{}}
+	for _, place := range j.Observe {
+		o := j.memory.Named(place.Object)
+		if o == nil || !deterministic {
+			return final
+		}
+		wants.Contents[o] = true
+	}
+	for {
+		outcome, values := block.NewRunner(j.ctx, j.plan(wants, nil, maxDepth)).Observe(j.Observe)
+		if j.needs.Add(outcome.Needs); outcome.Needs.Any() {
+			continue
+		}
+		for i, value := range values {
+			if !value.Symbolic && len(outcome.Doubts) == 0 {
+				final[i] = FinalValue{value.Bits, true}
+			}
+		}
+		return final
+	}
+}
+
+// ErrNoArguments is the error for a launch whose assumptions nothing satisfies.
+var ErrNoArguments = errors.New("no values of the arguments satisfy the assumptions")

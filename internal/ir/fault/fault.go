@@ -38,7 +38,12 @@ type Fault struct {
 }
 
 // An Input is the value of a cell or a parameter, as --arg would take it.
-type Input struct{ Name, Value string }
+type Input struct {
+	Name, Value string
+
+	Bits  uint64
+	Place Place // of a cell
+}
 
 // An Event is one thread's execution of one instruction.
 type Event struct {

@@ -317,3 +317,18 @@ func (b *Table) Cases(x Term, jump int64) (cond, then, otherwise Term, ok bool) 
 	}
 	return 0, 0, 0, false
 }
+
+// Stride returns a number that divides a term of 64 bits, less its constant. It is 0 if x is a constant.
+func (b *Table) Stride(x Term) int64 {
+	rest, constant := b.Split(x)
+	var one [1]Addend
+	var divisor int64
+	addends := b.addends(rest, &one)
+	for _, a := range addends {
+		divisor = gcd(divisor, a.Factor)
+	}
+	if b.spanOf(addends, constant) == Everything {
+		return divisor & -divisor
+	}
+	return divisor
+}

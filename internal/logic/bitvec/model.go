@@ -49,6 +49,9 @@ func (m *Model) Variable(id ID, t kernel.Type, span Interval) uint64 {
 // Fix sets a variable.
 func (m *Model) Fix(id ID, value uint64) { m.variables[id] = value }
 
+// FixElement sets an element.
+func (m *Model) FixElement(a *Array, index int64, value uint64) { m.row(a).set(index, value) }
+
 // Element returns the value of an element.
 func (m *Model) Element(a *Array, index int64) uint64 {
 	if value, ok := a.given(index); ok {

@@ -1,0 +1,393 @@
+package block
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/lakmus-project/lakmus/internal/engine/simt/code"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/cohort"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/finding"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
+	"github.com/lakmus-project/lakmus/internal/ir/fault"
+	"github.com/lakmus-project/lakmus/internal/ir/kernel"
+	"github.com/lakmus-project/lakmus/internal/logic/bitvec"
+)
+
+// barriers matches the warps of a block at its barriers. As in PTX, a warp arrives once all
+// its threads that have not exited are there, and then counts as 32.
+type barriers struct {
+	*state
+	races  *detector
+	warps  []*warp
+	open   [barrierCount]barrier
+	phases phases
+	result lanes.Value
+}
+
+// barrierCount is how many numbered barriers a block has.
+const barrierCount = 16
+
+// A barrier is the present phase of one.
+type barrier struct {
+	count    int64 // the threads that it waits for; 0 is all
+	arrived  int   // how many warps have
+	waiting  []*group
+	order    gathering
+	signaled bool // whether a warp has arrived without waiting
+}
+
+func (b *barriers) reset() {
+	for i := range b.open {
+		b.open[i] = barrier{waiting: b.open[i].waiting[:0]}
+	}
+	b.phases = phases{}
+}
+
+func atBarrier(g *group) bool { return g.status == waiting && g.op().Op == kernel.Barrier }
+
+// operands returns the number and the count of a group's barrier. It ends the run if they are not known.
+func (b *barriers) operands(g *group) (number, count int64, ok bool) {
+	op := g.op()
+	x, sameNumber := g.value(op.Args[0]).Same(g.lanes)
+	y, sameCount := g.value(op.Args[1]).Same(g.lanes)
+	b.Box.Flatten(x.Slope)
+	b.Box.Flatten(y.Slope)
+	switch {
+	case op.Instr.Sync.Grid:
+		b.refuse(op.Instr.Site, "a barrier of the whole grid", b.anyOf(g.lanes, g.guards))
+	case x.Symbolic || y.Symbolic:
+		b.giveUp(op.Instr.Site, "unknown data decides the number or the count of this barrier")
+	case !sameNumber || !sameCount:
+		b.refuse(op.Instr.Site, "a barrier whose number or count differs within a warp", bitvec.True)
+	case x.Bits >= barrierCount:
+		b.refuse(op.Instr.Site, fmt.Sprintf("barrier number %d", x.Bits), b.anyOf(g.lanes, g.guards))
+	case y.Bits%lanes.Count != 0 && int64(y.Bits) != b.Launch.Block.Count():
+		b.refuse(op.Instr.Site, fmt.Sprintf("a barrier for %d threads, which are not whole warps,", y.Bits), b.anyOf(g.lanes, g.guards))
+	default:
+		return int64(x.Bits), int64(y.Bits), true
+	}
+	b.ended = true
+	return 0, 0, false
+}
+
+// arrive counts a warp if it is at a barrier as a whole, and tells whether that lets any thread go on.
+func (b *barriers) arrive(w *warp) bool {
+	if w.arrived || len(w.groups) == 0 {
+		return false
+	}
+	var number, count int64
+	for i, g := range w.groups {
+		if !atBarrier(g) || g.guards != nil {
+			return false
+		}
+		n, c, ok := b.operands(g)
+		if !ok || i > 0 && (n != number || g.op().Instr.Sync.Arrive != w.groups[0].op().Instr.Sync.Arrive) {
+			return false
+		}
+		number, count = n, c
+	}
+	bar, op := &b.open[number], w.groups[0].op()
+	if bar.arrived > 0 && bar.count != count {
+		b.refuse(op.Instr.Site, "a barrier that threads reach with different counts", bitvec.True)
+		return false
+	}
+	bar.count = count
+	bar.arrived++
+	if count != 0 || b.phases.counted {
+		b.Box.Extent[cohort.Round] = 1
+		if !b.phases.arrive(int(number), w.index, count != 0) {
+			b.doubt(op.Instr.Site, "a warp can arrive at this barrier before its last phase is over, so which threads meet depends on the schedule", bitvec.True)
+		}
+	}
+	if !op.Instr.Sync.Arrive {
+		w.arrived, bar.waiting = true, append(bar.waiting, w.groups...)
+		return b.complete(int(number))
+	}
+	bar.signaled = true
+	groups := slices.Clone(w.groups)
+	for _, g := range groups {
+		b.races.signal(&bar.order, g)
+	}
+	b.resume(groups)
+	b.complete(int(number))
+	return true
+}
+
+// completeAny releases a barrier for which enough threads have exited.
+func (b *barriers) completeAny() bool {
+	for number := range b.open {
+		if b.open[number].arrived > 0 && b.complete(number) {
+			return true
+		}
+	}
+	return false
+}
+
+func (b *barriers) complete(number int) bool {
+	bar, threads := &b.open[number], b.Launch.Block.Count()
+	if bar.count == 0 || int64(bar.arrived*lanes.Count) < bar.count {
+		// Only a barrier for all threads stops waiting for those that exit.
+		if bar.count != 0 && (bar.count < threads || bar.count >= threads+lanes.Count || bar.signaled) {
+			return false
+		}
+		for _, w := range slices.Backward(b.warps) {
+			if w.expected() != 0 && (!w.arrived || w.expected() != w.live) {
+				return false
+			}
+		}
+		waiting := 0
+		for _, w := range b.warps {
+			waiting += len(w.groups)
+		}
+		if waiting != len(bar.waiting) {
+			return false
+		}
+	}
+	for _, g := range bar.waiting {
+		if !meets(g.op(), bar.waiting[0].op()) {
+			return false
+		}
+	}
+	b.races.barrier(&bar.order, bar.waiting, b.warps)
+	if b.phases.counted {
+		b.phases.complete(number, bar.waiting)
+	}
+	b.pass(bar.waiting, bar.count == 0 || bar.count >= threads)
+	*bar = barrier{waiting: bar.waiting[:0]}
+	return true
+}
+
+// meets tells whether threads at two barriers with one number can meet.
+func meets(a, b *code.Op) bool {
+	return a == b || a.Place == b.Place || !a.Instr.Sync.Aligned && !b.Instr.Sync.Aligned
+}
+
+// pass lets the groups that have met go on.
+func (b *barriers) pass(groups []*group, wholeBlock bool) {
+	for _, g := range groups {
+		for lane := 0; b.visit != nil && lane < lanes.Count; lane++ {
+			b.ended = b.ended || g.lanes.Has(lane) && !b.visit(b.event(g.op().Instr, g.thread(lane), "the barrier"), b.phase)
+		}
+	}
+	if wholeBlock {
+		b.phase++
+	}
+	if slices.ContainsFunc(groups, func(g *group) bool { return setsRegisters(g.op()) }) {
+		b.reduce(groups)
+	}
+	b.resume(groups)
+}
+
+func (b *barriers) resume(groups []*group) {
+	b.effects++
+	for _, g := range groups {
+		if w := g.warp; len(w.groups) > 1 {
+			w.remove(g)
+		}
+	}
+	for _, g := range groups {
+		w := g.warp
+		w.remove(g)
+		g.pc, g.status, w.arrived, w.impatient = g.pc+1, runnable, false, false
+		w.park(g)
+	}
+}
+
+// reduce gives each thread the combined values of those at a barrier.
+func (b *barriers) reduce(groups []*group) {
+	threads := len(b.warps) * lanes.Count
+	offers, present, results := make([]offer, threads), make([]bitvec.Term, threads), make([]offer, threads)
+	var op *code.Op
+	alike := true // whether all take part for the same inputs
+	for _, g := range groups {
+		if len(g.op().Args) < 3 {
+			continue
+		}
+		if op == nil || g.op().Valued {
+			op = g.op()
+		}
+		for lane := range g.lanes.Each {
+			v, thread := g.value(g.op().Args[2]), g.thread(lane)
+			mine := offer{v.Lane(lane), v.Taint(lane)}
+			if present[thread] != bitvec.False {
+				mine = b.choose(op.Type, g.guards.At(lane), mine, offers[thread])
+			}
+			offers[thread], present[thread] = mine, b.Or(present[thread], g.guards.At(lane))
+			alike = alike && present[thread] == groups[0].guards.At(groups[0].lanes.First())
+		}
+	}
+	fold, scan := folder{state: b.state, op: op}, op.Instr.Sync.Scan
+	for thread, when := range present {
+		if scan == kernel.Exclusive {
+			results[thread] = fold.result()
+		}
+		if alike && when != bitvec.False {
+			when = bitvec.True
+		}
+		if fold.add(when, offers[thread]); scan == kernel.Inclusive {
+			results[thread] = fold.result()
+		}
+	}
+	for thread := 0; scan == kernel.AllThreads && thread < threads; thread++ {
+		results[thread] = fold.result()
+	}
+	for _, g := range groups {
+		if setsRegisters(g.op()) {
+			b.deliver(g, results[g.thread(0):])
+		}
+	}
+}
+
+func (b *barriers) deliver(g *group, results []offer) {
+	op := g.op()
+	var values [lanes.Count]lanes.Scalar
+	for lane := range g.lanes.Each {
+		values[lane] = results[lane].value
+	}
+	b.Gather(op.Type, &b.result, &values, g.lanes)
+	b.result.Tainted = 0
+	for lane := 0; op.Traced && lane < lanes.Count; lane++ {
+		b.result.SetTaint(lane, results[lane].taint)
+	}
+	g.set(op.Dst[0], &b.result)
+}
+
+// completeGuarded completes the first barrier that threads reach only for some inputs.
+// Unless it is forced, it does so only if no input leaves a thread behind.
+func (b *barriers) completeGuarded(force bool) bool {
+	var first *group
+	guarded := false
+	for _, w := range b.warps {
+		for _, g := range w.groups {
+			if guarded = guarded || g.guards != nil; atBarrier(g) && (first == nil || g.pc < first.pc) {
+				first = g
+			}
+		}
+	}
+	if first == nil || !guarded && !b.anyExitIsGuarded() {
+		return false
+	}
+	op := first.op()
+	meeting, others, ok := b.sort(first)
+	if !ok {
+		return false
+	}
+	passes, reached := make([]bitvec.Term, len(b.warps)*lanes.Count), bitvec.False
+	fenced := op.Instr.Sync.Fenced
+	for _, g := range meeting {
+		reached, fenced = b.Or(reached, b.anyOf(g.lanes, g.guards)), fenced&g.op().Instr.Sync.Fenced
+		for lane := range g.lanes.Each {
+			passes[g.thread(lane)] = b.Or(passes[g.thread(lane)], g.guards.At(lane))
+		}
+	}
+	absences := b.absences(op, others)
+	for _, a := range absences {
+		if diverges := b.And(reached, a.when); force {
+			b.outcome.Suspect(a.key, op.Instr.Site, b.And(b.assumed, diverges))
+		} else if b.possible(diverges) {
+			return false
+		}
+	}
+	b.Box.Extent[cohort.Round] = 1
+	b.races.guardedBarrier(fenced, func(thread int) bitvec.Term { return passes[thread] })
+	for i := range b.open {
+		b.open[i] = barrier{waiting: b.open[i].waiting[:0]}
+	}
+	for _, w := range b.warps {
+		w.arrived, w.impatient = false, false
+	}
+	b.pass(meeting, true)
+	return true
+}
+
+func (b *barriers) anyExitIsGuarded() bool {
+	return slices.ContainsFunc(b.warps, func(w *warp) bool { return w.alive != nil })
+}
+
+// sort divides all groups into those that can meet one, and the others.
+func (b *barriers) sort(first *group) (meeting, others []*group, ok bool) {
+	number, _, _ := b.operands(first)
+	for _, w := range b.warps {
+		for _, g := range w.groups {
+			if !atBarrier(g) {
+				others = append(others, g)
+				continue
+			}
+			n, count, ok := b.operands(g)
+			if count != 0 && count != b.Launch.Block.Count() || g.op().Instr.Sync.Arrive || b.open[n].signaled {
+				b.giveUp(g.op().Instr.Site, "unknown data decides which threads reach this barrier, which is not for all of them")
+			}
+			if !ok || b.ended {
+				return nil, nil, false
+			} else if n == number && meets(g.op(), first.op()) {
+				meeting = append(meeting, g)
+			} else {
+				others = append(others, g)
+			}
+		}
+	}
+	return meeting, others, true
+}
+
+// An absence is a way in which threads can fail to come to a barrier.
+type absence struct {
+	key  finding.Key
+	when bitvec.Term
+}
+
+func (b *barriers) absences(op *code.Op, others []*group) (list []absence) {
+	add := func(key finding.Key, when bitvec.Term) {
+		if at := slices.IndexFunc(list, func(a absence) bool { return a.key == key }); at >= 0 {
+			list[at].when = b.Or(list[at].when, when)
+		} else if when != bitvec.False {
+			list = append(list, absence{key, when})
+		}
+	}
+	for _, g := range others {
+		other := op
+		if atBarrier(g) {
+			other = g.op()
+		}
+		add(deadlockKey(op, other), b.anyOf(g.lanes, g.guards))
+	}
+	for _, w := range b.warps {
+		for lane := range w.present.Each {
+			add(deadlockKey(op, op), b.And(w.expectedAt(lane), b.Not(w.aliveAt(lane))))
+		}
+	}
+	return list
+}
+
+func deadlockKey(a, b *code.Op) finding.Key {
+	if a.Instr.Sync.Aligned || b.Instr.Sync.Aligned {
+		return finding.KeyOf(fault.BarrierDivergence, a.Lines, b.Lines)
+	}
+	return finding.KeyOf(fault.Hang, a.Lines, b.Lines)
+}
+
+// diagnose reports why the groups that are left, which all wait at barriers, will never go on.
+func (b *barriers) diagnose(groups []*group) finding.Key {
+	first := slices.MinFunc(groups, func(x, y *group) int { return int(x.pc - y.pc) })
+	op, other := first.op(), first
+	number, count, _ := b.operands(first)
+	for _, g := range groups {
+		if n, _, _ := b.operands(g); (n != number || !meets(g.op(), op)) && (other == first || g.pc < other.pc) {
+			other = g
+		}
+	}
+	key, events := deadlockKey(op, other.op()), []fault.Event{b.event(op.Instr, first.thread(first.lanes.First()), "the barrier")}
+	var message string
+	switch {
+	case other != first:
+		message = "threads of one block wait at different barriers"
+		events = append(events, b.event(other.op().Instr, other.thread(other.lanes.First()), "the other barrier"))
+	case count != 0:
+		key.Kind, message = fault.Hang, fmt.Sprintf("this barrier waits for %d threads, and only %d arrive", count, b.open[number].arrived*lanes.Count)
+	default:
+		message = "some work-items of the group end without reaching this barrier"
+	}
+	if b.certain(key, op.Instr.Site, bitvec.True) {
+		b.see(key, message, events...)
+	}
+	return key
+}

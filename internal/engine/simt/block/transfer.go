@@ -1,0 +1,251 @@
+package block
+
+import (
+	"github.com/lakmus-project/lakmus/internal/engine/simt/code"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/cohort"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/memory"
+	"github.com/lakmus-project/lakmus/internal/ir/kernel"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
+	"github.com/lakmus-project/lakmus/internal/logic/bitvec"
+)
+
+// A transfer moves values and taints between registers and memory, as far as they matter.
+type transfer struct {
+	*state
+	contents []*memory.Contents // by object; nil if it is enough to know what it starts with
+	loaded   []element          // one for each register of the present access
+	result   lanes.Value
+}
+
+// An element is what the lanes of a warp load into one register.
+type element struct {
+	values [lanes.Count]lanes.Scalar
+	taints [lanes.Count]lanes.Taint
+}
+
+func newTransfer(s *state) *transfer {
+	t := &transfer{state: s, contents: make([]*memory.Contents, len(s.Objects))}
+	for _, o := range s.Objects {
+		if how := s.treatment(o); o.StartsUnwritten() && o.Read || o.Written && how.Valued {
+			t.contents[o.ID] = memory.NewContents(o, &s.Inputs, int(s.Launch.Block.Count()), how.Valued, how.Tainting)
+		}
+	}
+	return t
+}
+
+// reset prepares for a block, which may find global memory as the last one left it.
+func (t *transfer) reset(keepGlobal bool) {
+	for _, c := range t.contents {
+		if c == nil || keepGlobal && c.Space == kernel.Global {
+			continue
+		}
+		if c.Reset(); c.Space == kernel.Global && t.Needs.Uncertain[c.Object] && !t.replaying() {
+			c.UseJournal()
+		}
+	}
+}
+
+// loadUniform does a load of one place in read-only memory, as of a parameter, if the access is one.
+func (t *transfer) loadUniform(g *group, op *code.Op, address *lanes.Value) bool {
+	if op.Op != kernel.Load || len(op.Objects) != 1 || !op.Objects[0].ReadOnly() || address.Slope != nil {
+		return false
+	}
+	o, size := op.Objects[0], op.Type.Size()
+	base, stride, affine := address.Affine()
+	offset := int64(base - o.Base)
+	if !affine || stride != 0 || !admits(o, op.Instr) || o.SizeFormula != nil || offset < 0 || offset+int64(op.Class.Size) > o.Size || offset%int64(max(op.Instr.Access.Align, 1)) != 0 {
+		return false
+	}
+	for i, slot := range op.Dst {
+		if op.Valued {
+			t.result.SetUniform(op.Type, t.Initial(o, lanes.Number(uint64(offset)+uint64(i*size)), size))
+		} else {
+			t.result.SetAffine(op.Type, 0, 0)
+		}
+		t.result.Tainted = 0
+		g.set(slot, &t.result)
+	}
+	return true
+}
+
+func setsRegisters(op *code.Op) bool { return len(op.Dst) > 0 && (op.Valued || op.Traced) }
+
+func (t *transfer) begin(_ *group, op *code.Op) {
+	if setsRegisters(op) {
+		t.loaded = append(t.loaded[:0], make([]element, len(op.Dst))...)
+	}
+}
+
+func (t *transfer) end(g *group, op *code.Op) {
+	if !setsRegisters(op) {
+		return
+	}
+	for i, slot := range op.Dst {
+		if t.result.SetAffine(op.Type, 0, 0); op.Valued {
+			t.Gather(op.Type, &t.result, &t.loaded[i].values, g.lanes)
+		}
+		t.result.Tainted = 0
+		for lane := 0; op.Traced && lane < lanes.Count; lane++ {
+			t.result.SetTaint(lane, t.loaded[i].taints[lane])
+		}
+		g.set(slot, &t.result)
+	}
+}
+
+// known does the access of some lanes whose offsets are numbers.
+func (t *transfer) known(g *group, op *code.Op, o *memory.Object, among lanes.Mask, offsets *lanes.Vector, slope *cohort.Slope) {
+	c := t.contents[o.ID]
+	switch {
+	case (c == nil || c.Settled()) && (!op.Valued || len(op.Dst) == 0):
+		for _, slot := range op.Args[1:] {
+			for lane := range (g.value(slot).Tainted & among).Each {
+				t.escape(g, op, o, lane, g.value(slot).Taint(lane), bitvec.True)
+			}
+		}
+		return
+	case c != nil && c.Plain() && op.Op == kernel.Store && g.guards == nil:
+		for lane := range among.Each {
+			c.MarkWritten(g.thread(lane), int64(offsets[lane]), op.Class.Size)
+		}
+		return
+	case c != nil && c.Plain() && op.Op == kernel.Load && !op.Valued:
+		for lane := range among.Each {
+			if op.Used && !c.AllWritten(g.thread(lane), int64(offsets[lane]), op.Class.Size) {
+				t.lane(g, op, o, lane, lanes.Number(offsets[lane]), bitvec.True)
+			}
+		}
+		return
+	}
+	for lane := range among.Each {
+		t.lane(g, op, o, lane, lanes.Scalar{Bits: offsets[lane], Slope: slope}, bitvec.True)
+	}
+}
+
+// escape counts a store to global memory as a use.
+func (t *transfer) escape(g *group, op *code.Op, o *memory.Object, lane int, taint lanes.Taint, when bitvec.Term) {
+	if o.Space == kernel.Global && taint.Bytes != 0 {
+		t.useTaint(op, g.thread(lane), taint, t.And(g.guards.At(lane), when))
+	}
+}
+
+// A place is the element that one lane accesses.
+type place struct {
+	object *memory.Object
+	lane   int
+	offset lanes.Scalar
+	when   bitvec.Term // that its address points there
+}
+
+// lane does the access of one lane.
+func (t *transfer) lane(g *group, op *code.Op, o *memory.Object, lane int, offset lanes.Scalar, when bitvec.Term) {
+	size := op.Type.Size()
+	for i := range op.Instr.Elements() {
+		p := place{o, lane, offset, when}
+		if i > 0 {
+			p.offset = t.Combine(kernel.Arithmetic{Op: kernel.Add, Type: kernel.I64}, offset, lanes.Number(uint64(i*size)))
+		}
+		switch op.Op {
+		case kernel.Load:
+			t.deliver(op, p, i, t.load(g, op, p))
+		case kernel.Store:
+			v := g.value(op.Args[1+i])
+			t.store(g, op, p, memory.Datum{Value: v.Lane(lane), Taint: v.Taint(lane)})
+		default:
+			t.update(g, op, p)
+		}
+	}
+}
+
+// contended tells whether the outcome of an access depends on the schedule.
+func (t *transfer) contended(op *code.Op, o *memory.Object) bool {
+	return op.Instr.Access.Order != program.Plain && t.treatment(o).Contended
+}
+
+func (t *transfer) load(g *group, op *code.Op, p place) memory.Datum {
+	c, size := t.contents[p.object.ID], op.Type.Size()
+	if c == nil || c.Settled() {
+		if !op.Valued || !t.treatment(p.object).Valued {
+			return memory.Datum{}
+		}
+		return memory.Datum{Value: t.Initial(p.object, p.offset, size)}
+	}
+	if c.Space == kernel.Global {
+		t.Box.Extent[cohort.Round] = 1
+	}
+	d := c.Load(g.thread(p.lane), p.offset, size)
+	if d.Unwritten == bitvec.False || !op.Used {
+		return d
+	}
+	switch guard := t.And(g.guards.At(p.lane), p.when); {
+	case t.And(guard, d.Unwritten) == bitvec.False:
+	case c.Tainting:
+		source := lanes.Source{Instr: op.Instr, Lines: op.Lines, When: d.Unwritten, Thread: g.thread(p.lane), Object: c.ID}
+		if !p.offset.Symbolic {
+			source.Offset = int64(p.offset.Bits)
+		}
+		d.Taint = t.Taints.Union(d.Taint, t.Taints.New(source, d.UnwrittenBytes))
+	default:
+		include(&t.outcome.Needs.Unwritten, p.object)
+	}
+	return d
+}
+
+// deliver hands what a lane has read to a register.
+func (t *transfer) deliver(op *code.Op, p place, i int, d memory.Datum) {
+	if !setsRegisters(op) {
+		return
+	}
+	if op.Valued && t.contended(op, p.object) {
+		if t.handOver = t.handOver || op.Matters; !t.replaying() {
+			d.Value = t.Fresh(op.Type)
+		}
+	}
+	into := &t.loaded[i]
+	into.values[p.lane] = t.Select(op.Type, p.when, d.Value, into.values[p.lane])
+	into.taints[p.lane] = t.Taints.Select(p.when, d.Taint, into.taints[p.lane])
+}
+
+func (t *transfer) store(g *group, op *code.Op, p place, d memory.Datum) {
+	t.escape(g, op, p.object, p.lane, d.Taint, p.when)
+	c := t.contents[p.object.ID]
+	if c == nil || c.Settled() {
+		return
+	}
+	t.Box.Extent[cohort.Round] = 1
+	if !c.Tainting {
+		d.Taint = lanes.Taint{}
+	}
+	if !c.Valued {
+		d.Value = lanes.Number(0)
+	} else if t.contended(op, p.object) && !t.treatment(p.object).Commutes && !t.replaying() {
+		d.Value = t.Fresh(op.Type)
+	}
+	c.Store(g.thread(p.lane), p.offset, op.Type.Size(), d, t.And(g.guards.At(p.lane), p.when))
+}
+
+func (t *transfer) update(g *group, op *code.Op, p place) {
+	old, update := t.load(g, op, p), op.Instr.Access.Update
+	operand, last := g.value(op.Args[1]), g.value(op.Args[len(op.Args)-1])
+	d := memory.Datum{Value: operand.Lane(p.lane), Taint: operand.Taint(p.lane)}
+	if update != kernel.Exchange {
+		t.useTaint(op, g.thread(p.lane), old.Taint, t.And(g.guards.At(p.lane), p.when))
+		old.Taint, d.Taint = lanes.Taint{}, t.Taints.Union(d.Taint, last.Taint(p.lane)).WithBytes(lanes.AllBytes(op.Type))
+		if t.treatment(p.object).Valued {
+			d.Value = t.apply(update, op.Type, old.Value, d.Value, last.Lane(p.lane))
+		}
+	}
+	t.store(g, op, p, d)
+	t.deliver(op, p, 0, old)
+}
+
+// apply returns what an atomic leaves in its cell.
+func (t *transfer) apply(update kernel.Update, typ kernel.Type, old, y, z lanes.Scalar) lanes.Scalar {
+	switch {
+	case update >= kernel.FetchAdd && update <= kernel.FetchUMax:
+		return t.Combine(kernel.Arithmetic{Op: update.Operation(typ), Type: typ}, old, y)
+	case old.Symbolic || y.Symbolic || z.Symbolic || old.Slope != nil || y.Slope != nil || z.Slope != nil:
+		return t.Fresh(typ)
+	}
+	return lanes.Number(update.Apply(typ, old.Bits, y.Bits, z.Bits))
+}

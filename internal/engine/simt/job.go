@@ -1,0 +1,105 @@
+package simt
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math/bits"
+	"sync"
+
+	"github.com/lakmus-project/lakmus/internal/engine/simt/block"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/code"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/memory"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/race"
+	"github.com/lakmus-project/lakmus/internal/ir/kernel"
+	"github.com/lakmus-project/lakmus/internal/logic/bitvec"
+)
+
+// A job is the verification of one launch. It takes one pass over the blocks, or a few if
+// a pass finds that it needs more than it has.
+type job struct {
+	Options
+	ctx      context.Context
+	memory   *memory.Map
+	analysis *code.Analysis
+	grid     kernel.Dim
+	needs    block.Needs
+	external func() *bitvec.External
+}
+
+func newJob(ctx context.Context, k *kernel.Kernel, launch *kernel.Launch, opts Options) (*job, error) {
+	if launch.Block.Count() > block.MaxThreads {
+		return nil, fmt.Errorf("a block can have at most %d threads, and this one has %d", block.MaxThreads, launch.Block.Count())
+	}
+	j := &job{Options: opts, ctx: ctx, memory: memory.NewMap(k, launch), external: sync.OnceValue(bitvec.FindExternal)}
+	j.Workers = max(j.Workers, 1)
+	j.analysis = code.Analyse(k, j.memory)
+	if names := j.analysis.MissingArguments(); len(names) > 0 {
+		return nil, &MissingArguments{names}
+	}
+	for _, place := range opts.Observe {
+		if o := j.memory.Named(place.Object); o != nil {
+			o.Granule = min(o.Granule, uint8(bits.TrailingZeros64(uint64(place.Offset|place.Size))))
+		}
+	}
+	j.memory.Fill()
+	return j, j.measureGrid(launch)
+}
+
+// maxGrid is the most blocks that CUDA allows in one dimension.
+const maxGrid = 1<<31 - 1
+
+// measureGrid finds the largest grid that the arguments allow.
+func (j *job) measureGrid(launch *kernel.Launch) error {
+	j.grid = launch.Grid
+	in := &memory.Inputs{Map: j.memory, Unit: new(lanes.Unit)}
+	for dim, f := range launch.GridFormulas {
+		if f != nil {
+			j.grid[dim] = max(1, min(in.Terms().Signed(in.Term(kernel.I64, in.Formula(f))).High, maxGrid))
+		}
+	}
+	if admissible := block.Admissible(in); admissible != bitvec.True {
+		if model, err := (&bitvec.Solver{Table: in.Terms()}).Solve(j.ctx, admissible); model == nil && err == nil {
+			return ErrNoArguments
+		}
+	}
+	return nil
+}
+
+// The rounds of a loop that unknown data ends are followed to firstDepth, which finds most
+// faults at once, and then further for as long as that is affordable.
+const (
+	firstDepth  = 8
+	depthFactor = 8
+	maxDepth    = 4096
+	maxTerms    = 1 << 22
+)
+
+func (j *job) plan(wants code.Wants, comparing map[*memory.Object]bool, depth int64) *block.Plan {
+	wants.Everything, wants.Stored, wants.Unwritten, wants.BadShuffles = j.Off&Slicing != 0, comparing, j.needs.Unwritten, j.needs.BadShuffles
+	plan := &block.Plan{
+		Rules: race.Rules{Program: j.analysis.Compile(wants), EqualScopes: j.Rules.EqualScopes}, Memory: j.memory, Grid: j.grid, Comparing: comparing,
+		Spread: j.Off&AffineLanes != 0, FullShadow: j.Off&SmallShadow != 0, EachRound: j.Off&LoopSummaries != 0,
+		Unroll: int64(j.Unroll), Depth: depth, MaxSteps: cmp.Or(j.MaxSteps, DefaultMaxSteps), MaxTerms: maxTerms, MaxBytes: j.MaxMemory / int64(j.Workers),
+	}
+	plan.Needs.Add(j.needs)
+	return plan
+}
+
+// deepen makes passes until one needs nothing more, and returns that one.
+func (j *job) deepen(found *findings, comparing map[*memory.Object]bool) (*pass, error) {
+	for depth := int64(firstDepth); ; {
+		p := newPass(j, j.plan(code.Wants{}, comparing, depth), found)
+		p.run()
+		switch j.needs.Add(p.needs); {
+		case p.needs.Any() && j.ctx.Err() == nil:
+		case p.refused != nil:
+			return nil, (*Refusal)(p.refused)
+		case p.shallow && depth < maxDepth && p.terms*depthFactor <= maxTerms && j.ctx.Err() == nil:
+			depth *= depthFactor
+		default:
+			return p, nil
+		}
+	}
+}

@@ -1,0 +1,196 @@
+package race
+
+import (
+	"github.com/lakmus-project/lakmus/internal/engine/simt/code"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/memory"
+	"github.com/lakmus-project/lakmus/internal/ir/fault"
+	"github.com/lakmus-project/lakmus/internal/ir/kernel"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
+)
+
+// A record stands for the latest accesses of one class by some lanes of a warp.
+type record struct {
+	next, class int32
+	lanes       lanes.Mask
+	time        uint32
+	warp        uint16
+	block       uint16
+}
+
+// A Side is one of the accesses of a conflict.
+type Side struct {
+	Class  *code.Class
+	Block  int // counted by NextBlock
+	Thread int
+}
+
+// A Conflict is a pair of accesses that race.
+type Conflict struct {
+	Kind           fault.Kind
+	Object         *memory.Object
+	Offset         int64 // of a granule that both touch
+	Earlier, Later Side
+}
+
+// A History has the accesses to one address space that a later one may race with.
+type History struct {
+	*Clocks
+	// Report gets the first conflict of each kind between two classes.
+	Report func(Conflict)
+
+	rules    *Rules
+	shadows  []shadow // by object
+	records  []record
+	epoch    uint32
+	block    uint16
+	touched  []lanes.Mask // the threads that have records, by warp
+	reported map[classPair]bool
+}
+
+type classPair struct {
+	earlier, later int32
+	object         int
+	kind           fault.Kind
+}
+
+// NewHistory returns one for blocks of some warps.
+func NewHistory(rules *Rules, warps int) *History {
+	return &History{
+		Clocks: NewClocks(warps), rules: rules, shadows: make([]shadow, len(rules.Program.Objects)), records: make([]record, 1),
+		touched: make([]lanes.Mask, warps), reported: map[classPair]bool{},
+	}
+}
+
+// Reset prepares for a run that has nothing to do with earlier ones.
+func (h *History) Reset() {
+	h.Forget()
+	h.Clocks.Reset()
+	clear(h.reported)
+	h.block = 0
+}
+
+// NextBlock prepares for another block, which nothing orders after the last.
+func (h *History) NextBlock() {
+	h.Clocks.Reset()
+	h.block++
+}
+
+// Forget drops all accesses, once a barrier has ordered them before all that are to come.
+func (h *History) Forget() {
+	h.records = h.records[:1]
+	clear(h.touched)
+	if h.epoch++; h.epoch == 0 {
+		clear(h.shadows)
+		h.epoch++
+	}
+}
+
+// Touched returns the lanes of a warp that have accesses in the history.
+func (h *History) Touched(warp int) lanes.Mask { return h.touched[warp] }
+
+// Size returns roughly how many bytes the history holds.
+func (h *History) Size() int64 { return int64(len(h.records)) * 96 }
+
+// Access checks and records what some lanes of a warp do at once.
+func (h *History) Access(o *memory.Object, class *code.Class, warp int, active lanes.Mask, offsets *lanes.Vector) {
+	s := &h.shadows[o.ID]
+	if o.Space == kernel.Shared {
+		s.reserve(o.Size >> o.Granule)
+	}
+	h.touched[warp] |= active
+	now := record{class: class.ID, time: h.time[warp], warp: uint16(warp), block: h.block}
+	// Lanes that cannot race with each other share a record.
+	together := h.rules.Conflict(o, class, class, program.SubGroup) == ""
+	granules, shift, epoch, reader := int64(class.Size>>o.Granule), o.Granule, h.epoch, uint32(1)<<(warp&31)
+	for rest := active; rest != 0; rest &^= now.lanes {
+		lane := rest.First()
+		offset := offsets[lane]
+		for now.lanes = lanes.Only(lane); together && lane < lanes.Count-1 && offsets[lane+1] == offset; lane++ {
+			now.lanes |= lanes.Only(lane+1) & active
+		}
+		first := int64(offset) >> shift
+		for n := first; n < first+granules; n++ {
+			c := s.at(n, epoch)
+			if c.epoch != epoch {
+				*c = cell{epoch: epoch}
+			}
+			list := &c.writes
+			if c.writes != 0 {
+				h.check(o, n, c.writes, &now)
+			}
+			if !class.Write {
+				if list = &c.reads; c.readers&reader != 0 && h.update(*list, &now) {
+					continue
+				}
+				c.readers |= reader
+			} else if c.reads|c.writes != 0 {
+				if h.check(o, n, c.reads, &now); h.update(*list, &now) {
+					continue
+				}
+			}
+			now.next, *list = *list, int32(len(h.records))
+			h.records = append(h.records, now)
+		}
+	}
+}
+
+// update lets an access take the place of earlier ones like it. It fails if the list needs a new record.
+func (h *History) update(list int32, now *record) bool {
+	var spare *record
+	for i := list; i != 0; i = h.records[i].next {
+		r := &h.records[i]
+		if r.warp != now.warp || r.class != now.class || r.block != now.block {
+			continue
+		}
+		if r.time == now.time {
+			r.lanes |= now.lanes
+			return true
+		}
+		if r.lanes &^= now.lanes; r.lanes == 0 {
+			spare = r
+		}
+	}
+	if spare != nil {
+		spare.lanes, spare.time = now.lanes, now.time
+	}
+	return spare != nil
+}
+
+func (h *History) check(o *memory.Object, granule int64, list int32, now *record) {
+	classes := h.rules.Program.Classes
+	for i := list; i != 0; i = h.records[i].next {
+		r, distance := &h.records[i], program.WorkGroup
+		a, b := classes[r.class], classes[now.class]
+		always := a.NonCoherent || b.NonCoherent
+		if r.block != now.block {
+			distance, always = AcrossBlocks, true
+		} else if r.warp == now.warp {
+			if distance = program.SubGroup; r.lanes == now.lanes && r.lanes&(r.lanes-1) == 0 && !always {
+				continue
+			}
+		}
+		kind := h.rules.Conflict(o, a, b, distance)
+		if kind == "" {
+			continue
+		}
+		if earlier, later, found := h.unordered(r, now, always); found && !h.reported[classPair{r.class, now.class, o.ID, kind}] {
+			h.reported[classPair{r.class, now.class, o.ID, kind}] = true
+			h.Report(Conflict{kind, o, granule << o.Granule, Side{a, int(r.block), earlier}, Side{b, int(now.block), later}})
+		}
+	}
+}
+
+// unordered returns a thread of each record such that the second does not come after the first.
+func (h *History) unordered(r, now *record, always bool) (earlier, later int, found bool) {
+	for lane := range now.lanes.Each {
+		later = int(now.warp)*lanes.Count + lane
+		for other := range r.lanes.Each {
+			earlier = int(r.warp)*lanes.Count + other
+			if always || earlier != later && !h.of[later].knows(later, earlier, r.time) {
+				return earlier, later, true
+			}
+		}
+	}
+	return 0, 0, false
+}
