@@ -126,11 +126,12 @@ func TestOtherBuildsOfNvcc(t *testing.T) {
 	testenv.Need(t, "nvcc")
 	for _, flags := range []string{"-lineinfo -Xcicc -O0 -arch=sm_80", "-lineinfo -arch=sm_80", "-arch=sm_90"} {
 		t.Run(flags, func(t *testing.T) {
-			path, out := "testdata/language.cu", filepath.Join(t.TempDir(), "out.ptx")
-			if messages, err := exec.Command("nvcc", append(strings.Fields(flags), "-ptx", "-o", out, path)...).CombinedOutput(); err != nil {
-				t.Fatalf("%v\n%s", err, messages)
+			const path = "testdata/language.cu"
+			text, err := exec.Command("nvcc", append(strings.Fields(flags), "-ptx", "-o", "-", path)...).Output()
+			if err != nil {
+				t.Fatal(err)
 			}
-			m, err := ptx.ReadFile(t.Context(), out, ptx.Options{})
+			m, err := ptx.Read(t.Context(), "language.ptx", string(text), ptx.Options{})
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -181,6 +181,8 @@ func checkBlock(d kernel.Dim, k *kernel.Kernel) error {
 		return fmt.Errorf("a block has at most %d threads along z", maxBlockZ)
 	case k.RequiredBlock != kernel.Dim{} && d != k.RequiredBlock:
 		return fmt.Errorf("%s requires blocks of %s threads", k.Name, k.RequiredBlock)
+	case k.MaxThreads > 0 && d.Count() > k.MaxThreads:
+		return fmt.Errorf("the launch bounds of %s allow blocks of at most %d threads", k.Name, k.MaxThreads)
 	}
 	return nil
 }

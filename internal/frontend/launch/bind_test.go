@@ -202,3 +202,10 @@ func TestNPY(t *testing.T) {
 		}
 	}
 }
+
+func TestBlockWithinLaunchBounds(t *testing.T) {
+	k := &kernel.Kernel{Name: "k", MaxThreads: 128}
+	if fits, over := checkBlock(kernel.Dim{16, 8, 1}, k), checkBlock(kernel.Dim{16, 9, 1}, k); fits != nil || over == nil {
+		t.Errorf("128 threads give %v, and 144 give %v", fits, over)
+	}
+}

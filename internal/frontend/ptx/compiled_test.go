@@ -2,6 +2,7 @@ package ptx
 
 import (
 	"fmt"
+	"os"
 	"slices"
 	"testing"
 
@@ -11,9 +12,17 @@ import (
 
 // These tests read what compilers made of the sources in testdata, so they need none installed.
 
+func readFile(t *testing.T, path string) (*Module, error) {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return Read(t.Context(), path, string(text), Options{})
+}
+
 func runFile(t *testing.T, path string, threads, sharedBytes int64) (*kernel.Kernel, *interp.Result) {
 	t.Helper()
-	m, err := ReadFile(t.Context(), path, Options{})
+	m, err := readFile(t, path)
 	if err != nil {
 		t.Fatal(err)
 	}

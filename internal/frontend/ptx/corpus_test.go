@@ -27,7 +27,7 @@ func TestCorpus(t *testing.T) {
 	var slowest time.Duration
 	refusals := map[string]int{}
 	for _, path := range paths {
-		m, err := ReadFile(t.Context(), path, Options{})
+		m, err := readFile(t, path)
 		if err != nil {
 			t.Error(err)
 			continue

@@ -7,8 +7,6 @@ package ptx
 import (
 	"context"
 	"fmt"
-	"io"
-	"os"
 	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/frontend/ptx/lower"
@@ -54,33 +52,10 @@ type Kernel struct {
 	function *syntax.Function
 }
 
-// ReadFile reads the module at a path.
-func ReadFile(ctx context.Context, path string, opts Options) (*Module, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
-	var text strings.Builder
-	if info, err := file.Stat(); err == nil && info.Size() > MaxSize {
-		return nil, tooLarge(path)
-	} else if err == nil {
-		text.Grow(int(info.Size()))
-	}
-	if _, err := io.Copy(&text, io.LimitReader(file, MaxSize+1)); err != nil {
-		return nil, err
-	}
-	return Read(ctx, path, text.String(), opts)
-}
-
-func tooLarge(name string) error {
-	return fmt.Errorf("%s: the PTX is larger than the limit of %d MiB", name, MaxSize>>20)
-}
-
 // Read indexes the text of a module. A mistake within a function shows when that is lowered.
 func Read(ctx context.Context, name, text string, opts Options) (*Module, error) {
 	if len(text) > MaxSize {
-		return nil, tooLarge(name)
+		return nil, fmt.Errorf("%s: the PTX is larger than the limit of %d MiB", name, MaxSize>>20)
 	}
 	// PTX that was saved from a driver's buffer ends with a NUL.
 	file := &source.File{Name: name, Text: strings.TrimRight(strings.TrimPrefix(text, "\ufeff"), "\x00")}
@@ -128,6 +103,6 @@ func (m *Module) Lower(ctx context.Context, entry *Kernel) (*kernel.Kernel, erro
 		return nil, err
 	}
 	k.Name, k.Site = entry.Name, entry.Site
-	k.RequiredBlock, k.RequiredCluster = entry.RequiredBlock, entry.RequiredCluster
+	k.RequiredBlock, k.RequiredCluster, k.MaxThreads = entry.RequiredBlock, entry.RequiredCluster, entry.MaxThreads
 	return k, nil
 }

@@ -62,6 +62,8 @@ var modules = map[string]struct {
 	"rows of an initialiser": {".const .u16 c[2][3] = {{1}, {2, 3}};" + entry("ld.const.u32 %r0, [c+4];"+storeResult), 0x20000},
 	"an initial pointer": {".global .u32 a[2] = {5, 6}; .global .u64 p = generic(a)+4;" +
 		entry("ld.global.u64 %d0, [p]; ld.u32 %r0, [%d0];"+storeResult), 6},
+	"the runtime's shared memory": {entry("mov.u32 %r1, %reserved_smem_offset_1; st.shared.u32 [%r1+8], 3; mov.u32 %r2, %reserved_smem_offset_1;" +
+		"ld.shared.u32 %r0, [%r2+8];" + storeResult), 3},
 	"padding": {entry(`.local .align 4 .b8 s[4]; st.local.u8 [s], 1; .pragma "used_bytes_mask 0x1"; ld.local.u32 %r0, [s];` +
 		"st.u32 [%out+8], %r0; st.u32 [%out], 1;"), 1},
 }

@@ -26,6 +26,8 @@ type Kernel struct {
 
 	// RequiredBlock and RequiredCluster are the sizes that its declaration asks for, or zero.
 	RequiredBlock, RequiredCluster Dim
+	// MaxThreads is the largest block that __launch_bounds__ allows, or zero.
+	MaxThreads int64
 }
 
 // A Register is a scalar that is private to a thread. It may be assigned many

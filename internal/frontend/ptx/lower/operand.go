@@ -144,8 +144,6 @@ var unpredictable = map[string]kernel.Type{
 	"%clock": kernel.I32, "%clock_hi": kernel.I32, "%clock64": kernel.I64, "%gridid": kernel.I64,
 	"%globaltimer": kernel.I64, "%globaltimer_lo": kernel.I32, "%globaltimer_hi": kernel.I32,
 	"%smid": kernel.I32, "%nsmid": kernel.I32, "%warpid": kernel.I32, "%nwarpid": kernel.I32,
-	// Every thread_block of cooperative groups holds this address, and few use it.
-	"%reserved_smem_offset_0": kernel.I32, "%reserved_smem_offset_1": kernel.I32,
 }
 
 func specialRegister(o *operation, name string) (value, kernel.Type) {
@@ -174,7 +172,9 @@ func specialRegister(o *operation, name string) (value, kernel.Type) {
 	case "%lanemask_le":
 		return w.not(laneBit(-2)), w.t
 	case "%envreg1", "%envreg2": // the high and the low half of an address
-		return o.in(kernel.I64).split(o.Address(o.variables.gridWorkspace()), w.t)['2'-name[len(name)-1]], w.t
+		return o.in(kernel.I64).split(o.Address(o.variables.provided(gridWorkspace)), w.t)['2'-name[len(name)-1]], w.t
+	case "%reserved_smem_offset_1":
+		return o.Value(&kernel.Instr{Op: kernel.Address, Type: w.t, Variable: o.variables.provided(groupScratch)}), w.t
 	}
 	o.refuse("the name %s, which is neither declared nor a special register that is modelled,", name)
 	return kernel.Const(0), w.t

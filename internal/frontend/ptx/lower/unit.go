@@ -161,6 +161,7 @@ func (u *Unit) lower(ctx context.Context, r *routine, maxRecursion int) (*kernel
 	if err := passes.SimplifyContext(ctx, k); err != nil {
 		return nil, err
 	}
+	j.variables.dropUnused()
 	inferLayouts(k, untyped)
 	return k, nil
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math/bits"
+	"slices"
 	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/frontend/ptx/symbol"
@@ -18,17 +19,17 @@ var spaces = map[string]kernel.Space{
 
 // A variableTable makes a kernel's variables as its code mentions them.
 type variableTable struct {
-	unit      *Unit
-	kernel    *kernel.Kernel
-	made      map[*syntax.Variable]*kernel.Variable
-	refused   map[*syntax.Variable]string // why
-	taken     map[string]int              // how many variables outside private memory have a name
-	workspace *kernel.Variable
+	unit    *Unit
+	kernel  *kernel.Kernel
+	made    map[*syntax.Variable]*kernel.Variable
+	refused map[*syntax.Variable]string // why
+	taken   map[string]int              // how many variables outside private memory have a name
+	runtime map[*kernel.Variable]*kernel.Variable
 }
 
 func newVariableTable(u *Unit, k *kernel.Kernel) *variableTable {
 	return &variableTable{
-		unit: u, kernel: k,
+		unit: u, kernel: k, runtime: map[*kernel.Variable]*kernel.Variable{},
 		made: map[*syntax.Variable]*kernel.Variable{}, refused: map[*syntax.Variable]string{}, taken: map[string]int{},
 	}
 }
@@ -149,13 +150,30 @@ func (t *variableTable) initialise(v *kernel.Variable, declared *syntax.Variable
 // functionAddress gives a function a number that no variable's address equals.
 func functionAddress(f *syntax.Function) uint64 { return 0x7fc0de<<40 + uint64(f.Index)<<8 }
 
-// gridWorkspace returns the memory that a cooperative launch gives to grid.sync().
-func (t *variableTable) gridWorkspace() *kernel.Variable {
-	if t.workspace == nil {
-		words := kernel.ArrayOf(kernel.ScalarOf(kernel.I32, false), 2)
-		t.workspace = t.add(&kernel.Variable{Name: "grid_workspace", Space: kernel.Global, Layout: words, Align: 8})
+// The memory that the runtime gives to cooperative groups: for grid.sync(), and for tiles of several warps.
+var (
+	gridWorkspace = &kernel.Variable{Name: "grid_workspace", Space: kernel.Global, Layout: kernel.ArrayOf(kernel.ScalarOf(kernel.I32, false), 2), Align: 8}
+	groupScratch  = &kernel.Variable{Name: "group_scratch", Space: kernel.Shared, Layout: bytesLayout(1024), Align: 16}
+)
+
+// provided returns the kernel's copy of one of the runtime's variables.
+func (t *variableTable) provided(template *kernel.Variable) *kernel.Variable {
+	if t.runtime[template] == nil {
+		t.runtime[template] = t.add(new(*template))
 	}
-	return t.workspace
+	return t.runtime[template]
+}
+
+// dropUnused removes the runtime's variables if the simplified code does not name them.
+// Every thread_block holds the address of one, and few use it.
+func (t *variableTable) dropUnused() {
+	unused := map[*kernel.Variable]bool{t.runtime[gridWorkspace]: true, t.runtime[groupScratch]: true}
+	for _, b := range t.kernel.Blocks {
+		for _, in := range b.Instrs {
+			delete(unused, in.Variable)
+		}
+	}
+	t.kernel.Variables = slices.DeleteFunc(t.kernel.Variables, func(v *kernel.Variable) bool { return unused[v] })
 }
 
 // declaredLayout is all that PTX says of a variable: to it a struct is an array of bytes.
