@@ -36,14 +36,14 @@ type Options struct {
 // ParseKernel reads a CUDA, HIP or OpenCL C file, and lowers one launch of a kernel in it.
 func ParseKernel(file *source.File, dialect program.Dialect, opts Options) (*program.Program, error) {
 	lang, _ := flavour(dialect)
-	tokens, comments, err := preprocess.Run(file, preprocess.Options{
+	text, err := preprocess.Run(file, preprocess.Options{
 		Prelude: prelude(file, dialect, opts.Defines), IncludeDirs: opts.IncludeDirs, NoFiles: opts.NoFiles, Evaluate: evaluate,
 		Read: opts.ReadHeader,
 	})
 	if err != nil {
 		return nil, err
 	}
-	launch, err := readComments(comments)
+	launch, err := readComments(text.Comments)
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +60,7 @@ func ParseKernel(file *source.File, dialect program.Dialect, opts Options) (*pro
 	for name, text := range opts.Args {
 		launch.Args[name] = lower.Arg{Text: text, Span: start}
 	}
-	decls, err := syntax.ParseFile(tokens, lang)
+	decls, err := syntax.ParseFile(text.Tokens, lang)
 	if err != nil {
 		return nil, err
 	}

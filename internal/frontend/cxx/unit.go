@@ -3,7 +3,13 @@ package cxx
 import (
 	"context"
 	"errors"
+	"sync"
 
+	"github.com/lakmus-project/lakmus/internal/frontend/cxx/codegen"
+	"github.com/lakmus-project/lakmus/internal/frontend/cxx/library"
+	"github.com/lakmus-project/lakmus/internal/frontend/cxx/preprocess"
+	"github.com/lakmus-project/lakmus/internal/frontend/cxx/sema"
+	"github.com/lakmus-project/lakmus/internal/frontend/cxx/syntax"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/source"
@@ -26,6 +32,11 @@ type Unit struct {
 	Comments []source.Span // without their markers; only those of File that no #if leaves out
 	// Warnings name the headers that were not found, and so were read as empty.
 	Warnings []*source.Error
+
+	mutex   sync.Mutex // guards program, which works out declarations as they are used
+	text    *preprocess.Result
+	syntax  *syntax.File
+	program *codegen.Program
 }
 
 // A Kernel is a kernel's definition, or that of a template.
@@ -38,6 +49,10 @@ type Kernel struct {
 	// Instances are those that the file instantiates, specialises or launches, as Lower takes them.
 	Instances []string
 	Launches  []Launch
+
+	function  *sema.Function
+	unread    *source.Error // why it could not be parsed
+	instances map[string]*sema.Instance
 }
 
 // A Launch is a kernel<<<…>>> in the file.
@@ -57,6 +72,9 @@ type LowerOptions struct {
 	// CheckSubscripts adds an Assert named "out-of-bounds" for an index that leaves an
 	// array, even if it stays within the variable that the array is a part of.
 	CheckSubscripts bool
+	// RefuseLate makes a statement that is not supported an Unsupported instruction, in place
+	// of an error. The kernel is then refused only if a thread gets there.
+	RefuseLate bool
 }
 
 // IsUnsupported tells whether an error is no plain mistake, so that a compiler may do better.
@@ -67,11 +85,35 @@ func IsUnsupported(err error) bool {
 
 // Read preprocesses and parses a CUDA, HIP or OpenCL C file.
 func Read(ctx context.Context, file *source.File, language program.Dialect, opts ReadOptions) (*Unit, error) {
-	return nil, source.Unsupportedf(file.Span(0, 0), "reading a kernel without a compiler is not supported yet")
+	text, err := preprocess.Run(file, preprocess.Options{
+		Prelude: predefined(file, language, opts), IncludeDirs: opts.IncludeDirs, NoFiles: opts.NoFiles, Read: opts.ReadHeader, Evaluate: evaluate,
+	})
+	if err != nil {
+		return nil, err
+	}
+	lang := library.Of(language)
+	u := &Unit{File: file, Language: language, Comments: text.Comments, Warnings: text.Warnings, text: text}
+	if u.syntax, err = syntax.ParseKernels(lang.Headers(), text.Tokens, lang); err != nil {
+		return nil, err
+	}
+	if u.program, err = codegen.NewProgram(ctx, u.syntax, lang); err != nil {
+		return nil, err
+	}
+	if err := u.program.Do(ctx, func() { u.Kernels = survey(u.program) }); err != nil {
+		return nil, err
+	}
+	return u, nil
 }
 
 // Lower returns a kernel by a name such as "k" or "k<float, 128>". The name may be
 // empty if the file has one kernel.
-func (u *Unit) Lower(ctx context.Context, name string, opts LowerOptions) (*kernel.Kernel, error) {
-	return nil, source.Unsupportedf(u.File.Span(0, 0), "reading a kernel without a compiler is not supported yet")
+func (u *Unit) Lower(ctx context.Context, name string, opts LowerOptions) (k *kernel.Kernel, err error) {
+	u.mutex.Lock()
+	defer u.mutex.Unlock()
+	err = u.program.Do(ctx, func() {
+		k = u.program.Kernel(u.instance(u.find(name), name, opts.TemplateArgs), codegen.Options{
+			Mentions: opts.Mentions, CheckSubscripts: opts.CheckSubscripts, RefuseLate: opts.RefuseLate,
+		})
+	})
+	return k, err
 }

@@ -93,6 +93,10 @@ func (p *preprocessor) expand(out, tokens []token.Token) []token.Token {
 				p.spend(t.Span, t.Span.Start/1024)
 				t.Kind, t.Text = token.Number, strconv.Itoa(t.Span.Line())
 			}
+			if t.Text == "__COUNTER__" {
+				t.Kind, t.Text = token.Number, strconv.Itoa(p.counter)
+				p.counter++
+			}
 			if out = append(out, t); len(out) > token.MaxTokens {
 				panic(token.TooMany(t.Span))
 			}

@@ -31,18 +31,36 @@ type Options struct {
 	Evaluate func([]token.Token) (int64, error)
 }
 
-// Run returns the tokens that a file stands for, with an End last, and the
-// comments in those parts of the file itself that no condition leaves out.
-func Run(file *source.File, opts Options) (tokens []token.Token, comments []source.Span, err error) {
+// A Result is a preprocessed file.
+type Result struct {
+	Tokens   []token.Token // with an End last
+	Comments []source.Span // in those parts of the file itself that no condition leaves out
+	Warnings []*source.Error
+
+	macros map[string]*macro
+}
+
+// Run preprocesses a file.
+func Run(file *source.File, opts Options) (result *Result, err error) {
 	defer syntax.Catch(&err)
 	if opts.Read == nil {
 		opts.Read = source.Read
 	}
 	p := preprocessor{Options: opts, macros: map[string]*macro{}, once: map[string]bool{}}
 	p.file(opts.Prelude)
-	comments = p.file(file)
+	comments := p.file(file)
 	end := token.Token{Span: file.Span(len(file.Text), len(file.Text))}
-	return append(p.out, end), comments, nil
+	return &Result{append(p.out, end), comments, p.warnings, p.macros}, nil
+}
+
+// Expand returns the tokens of more text, as if it stood at the end of the file.
+func (r *Result) Expand(text *source.File) (tokens []token.Token, err error) {
+	defer syntax.Catch(&err)
+	if tokens, _, err = token.Scan(text); err != nil {
+		return nil, err
+	}
+	p, end := preprocessor{macros: r.macros}, len(tokens)-1
+	return append(p.expand(nil, tokens[:end]), tokens[end]), nil
 }
 
 type preprocessor struct {
@@ -50,6 +68,11 @@ type preprocessor struct {
 	macros map[string]*macro
 	once   map[string]bool // files with #pragma once
 	out    []token.Token
+
+	warnings []*source.Error
+	packed   bool // whether a #pragma pack is in force
+	packs    []bool
+	counter  int
 
 	depth, includes, nesting, handled int
 }
@@ -79,7 +102,7 @@ func (p *preprocessor) file(file *source.File) (active []source.Span) {
 			}
 		}
 		if open.active() {
-			p.out = p.expand(p.out, tokens[:n])
+			p.emit(tokens[:n])
 		}
 		if tokens[n].Kind == token.End {
 			break
@@ -95,6 +118,41 @@ func (p *preprocessor) file(file *source.File) (active []source.Span) {
 		panic(source.Errorf(open[len(open)-1].at, "this condition has no #endif"))
 	}
 	return active
+}
+
+// emit expands text. Under #pragma pack, it gives each class the attribute that stands for that.
+func (p *preprocessor) emit(text []token.Token) {
+	if !p.packed {
+		p.out = p.expand(p.out, text)
+		return
+	}
+	for _, t := range p.expand(nil, text) {
+		if p.out = append(p.out, t); t.Text == "struct" || t.Text == "class" || t.Text == "union" {
+			for _, word := range [...]string{"[", "[", "packed", "]", "]"} {
+				made := made(t, word)
+				made.Span = t.Span
+				p.out = append(p.out, made)
+			}
+		}
+	}
+}
+
+func (p *preprocessor) pragma(at source.Span, text string) {
+	switch {
+	case text == "once":
+		p.once[filepath.Clean(at.File.Name)] = true
+	case strings.HasPrefix(text, "pack"):
+		if strings.Contains(text, "push") {
+			p.packs = append(p.packs, p.packed)
+		}
+		if last := len(p.packs) - 1; strings.Contains(text, "pop") && last >= 0 {
+			p.packed, p.packs = p.packs[last], p.packs[:last]
+		} else if sized := strings.ContainsAny(text, "0123456789"); sized || !strings.Contains(text, "push") {
+			p.packed = sized
+		}
+	case strings.HasPrefix(text, "push_macro"), strings.HasPrefix(text, "pop_macro"):
+		panic(source.Unsupportedf(at, "#pragma %s is not supported", text))
+	}
 }
 
 func (p *preprocessor) directive(open conditions, name token.Token, rest []token.Token) conditions {
@@ -130,14 +188,12 @@ func (p *preprocessor) obey(name token.Token, rest []token.Token) {
 	case "include":
 		p.include(name, rest)
 	case "pragma":
-		if len(rest) > 0 && rest[0].Text == "once" {
-			p.once[filepath.Clean(name.Span.File.Name)] = true
-		}
+		p.pragma(name.Span, spell(rest))
 	case "error":
-		panic(source.Errorf(name.Span, "#error %s", spell(rest)))
+		panic(source.Unsupportedf(name.Span, "#error %s", spell(rest)))
 	case "warning", "line":
 	default:
-		panic(source.Errorf(name.Span, "the directive #%s is not supported", name.Text).
+		panic(source.Unsupportedf(name.Span, "the directive #%s is not supported", name.Text).
 			Suggest(name.Text, []string{"define", "undef", "include", "pragma", "ifdef", "ifndef", "endif", "else", "elif"}))
 	}
 }
@@ -209,11 +265,15 @@ func (p *preprocessor) include(directive token.Token, rest []token.Token) {
 	switch path := p.find(name, dirs); {
 	case path != "":
 		p.read(at, path)
-	case text[0] == '<' || isStandard(name):
+	case isStandard(name):
+	case text[0] == '<':
+		if strings.Contains(name, ".") {
+			p.warnings = append(p.warnings, source.Errorf(at, "cannot find the header %s, so it is read as empty", name).WithHint("name its folder with -I"))
+		}
 	case p.NoFiles:
 		panic(source.Errorf(at, "%s cannot be included, since no files may be read here", name))
 	default:
-		panic(source.Errorf(at, "cannot find the header %s", name).WithHint("name its folder with -I"))
+		panic(source.Unsupportedf(at, "cannot find the header %s", name).WithHint("name its folder with -I"))
 	}
 }
 
@@ -235,7 +295,8 @@ func (p *preprocessor) find(name string, dirs []string) string {
 
 // isStandard tells whether a header comes with a compiler, though people write it in quotes.
 func isStandard(name string) bool {
-	prefixes := []string{"cuda.h", "cuda_", "cuda/", "hip/", "CL/", "device_", "cooperative_groups", "helper_cuda", "std", "assert.h", "math.h", "limits.h"}
+	prefixes := strings.Fields(`cuda.h cuda_ cuda/ cublas cufft curand cusparse cusolver cub/ thrust/ nvtx nvml.h mma.h hip/ CL/ device_ vector_ math_
+		driver_ cooperative_groups helper_cuda std sys/ assert.h math.h limits.h float.h string.h memory.h time.h unistd.h inttypes.h ctype.h errno.h omp.h`)
 	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
 }
 

@@ -13,9 +13,13 @@ import (
 
 // preprocess takes a condition as true unless it starts with 0.
 func preprocess(file *source.File, noFiles bool) (string, error) {
-	tokens, _, err := Run(file, Options{Prelude: &source.File{}, NoFiles: noFiles, Evaluate: func(line []token.Token) (int64, error) {
+	result, err := Run(file, Options{Prelude: &source.File{}, NoFiles: noFiles, Evaluate: func(line []token.Token) (int64, error) {
 		return program.Truth(line[0].Text != "0L"), nil
 	}})
+	if err != nil {
+		return "", err
+	}
+	tokens := result.Tokens
 	texts := make([]string, len(tokens))
 	for i, t := range tokens {
 		texts[i] = t.Text

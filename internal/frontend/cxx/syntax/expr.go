@@ -34,6 +34,7 @@ func (p *parser) assignment() Expr {
 	case "=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=":
 		p.next()
 		y := p.initialiser()
+		p.changes(x)
 		x = &Assign{p.from(start), op[:len(op)-1], x, y}
 	}
 	p.depth--
@@ -92,6 +93,11 @@ func (p *parser) binary(loosest int) Expr {
 func (p *parser) unary() (x Expr) {
 	start := p.pos
 	switch op := p.peek().Text; op {
+	case "alignof", "__alignof", "__alignof__", "_Alignof":
+		p.kernelsOnly(op)
+		p.next()
+		t := p.parenthesisedType()
+		return &Unary{At: p.from(start), Op: "alignof", X: t}
 	case "+", "-", "!", "~", "*", "&", "++", "--", "sizeof":
 		p.descend()
 		p.next()
@@ -100,7 +106,9 @@ func (p *parser) unary() (x Expr) {
 		} else {
 			x = p.unary()
 		}
-		p.depth--
+		if p.depth--; op == "++" || op == "--" {
+			p.changes(x)
+		}
 		return &Unary{At: p.from(start), Op: op, X: x}
 	case "(":
 		if !p.atParenthesisedType() {
@@ -114,7 +122,7 @@ func (p *parser) unary() (x Expr) {
 			x = p.unary()
 		}
 		p.depth--
-		return &Cast{p.from(start), t, x}
+		return &Cast{At: p.from(start), Type: t, X: x}
 	}
 	return p.postfix()
 }
@@ -134,10 +142,11 @@ func (p *parser) postfix() Expr {
 			x = &Call{p.from(start), x, args}
 		case ".", "->":
 			p.next()
-			name := p.name()
+			name := p.memberName()
 			x = &Member{p.from(start), x, name, op == "->"}
 		case "++", "--":
 			p.next()
+			p.changes(x)
 			x = &Unary{p.from(start), op, x, true}
 		default:
 			p.depth = depth
@@ -156,42 +165,68 @@ func (p *parser) primary() Expr {
 		p.unsupported("a statement expression")
 	case p.accept("("):
 		x := p.expr()
-		p.expect(")")
+		if p.expect(")"); p.kernels {
+			return &Paren{p.from(start), x}
+		}
 		return x
 	case t.Text == "[" && p.cpp:
-		p.unsupported("a lambda")
+		return p.lambda()
 	case t.Kind != token.Word && t.Text != "::", isStatementKeyword(t.Text):
 		p.expected("an expression")
 	case isBasicWord(t.Text):
-		return p.basicType()
+		return p.braced(start, p.basicType())
 	}
 	if p.cpp {
 		switch word := p.peek().Text; word {
 		case "static_cast", "reinterpret_cast", "const_cast":
 			return p.namedCast()
-		case "new", "delete", "throw", "dynamic_cast", "typeid":
+		case "new", "delete", "throw", "dynamic_cast", "typeid", "operator":
 			p.unsupported(word)
+		case "typename", "decltype":
+			t, _, _ := p.specifiers(context{local: true})
+			return p.braced(start, t)
 		}
 	}
 	name := p.name()
-	if p.cpp && p.is("{") && p.roleOf(name.Text)&isType != 0 {
-		list := p.list("{", "}")
-		return &Cast{p.from(start), name, list}
+	if p.is("{") && p.roleIn(name.Qualifier != nil, name.Text)&isType != 0 {
+		return p.braced(start, name)
 	}
 	return name
 }
 
+// braced = type [list]
+func (p *parser) braced(start int, t Type) Expr {
+	if !p.cpp || !p.is("{") {
+		return t
+	}
+	list := p.list("{", "}")
+	return &Cast{At: p.from(start), Type: t, X: list}
+}
+
+// memberName parses the name after a dot, which a local variable does not hide.
+func (p *parser) memberName() *Name {
+	shadow := p.shadow
+	p.shadow = nil
+	template := p.roleOf(p.peek().Text) | p.library[p.peek().Text]
+	if p.shadow = shadow; template&isTemplate != 0 && p.ahead(1).Text == "<" && p.ahead(p.scanAngles(1)).Text == "(" {
+		start, name := p.pos, &Name{Text: p.word()}
+		name.Args = p.templateArguments()
+		name.At = p.from(start)
+		return name
+	}
+	return p.name()
+}
+
 // named-cast = word "<" type ">" "(" expr ")"
 func (p *parser) namedCast() Expr {
-	start := p.pos
-	p.next()
+	start, keyword := p.pos, p.next().Text
 	p.expect("<")
 	t := p.typeName()
 	p.closeAngle()
 	p.expect("(")
 	x := p.expr()
 	p.expect(")")
-	return &Cast{p.from(start), t, x}
+	return &Cast{p.from(start), t, x, keyword}
 }
 
 // name = ["::"] word [template-arguments] {"::" word [template-arguments]}
@@ -209,11 +244,12 @@ func (p *parser) name() *Name {
 		template := p.accept("template")
 		name = &Name{Qualifier: name, Text: p.word()}
 		// A library's names are not declared, but none of its values is ever compared with <.
-		if p.is("<") && (template || p.roleOf(name.Text) != 0 || foreign && name.Qualifier != nil) {
+		qualified := name.Qualifier != nil
+		if p.is("<") && (template || (p.roleIn(qualified, name.Text) != 0 || foreign && qualified) && p.scanAngles(0) > 0) {
 			name.Args = p.templateArguments()
 		}
 		name.At = p.from(start)
-		if !p.is("::") || p.ahead(1).Kind != token.Word || p.ahead(1).Text == "operator" {
+		if !p.is("::") || p.halfShift || p.ahead(1).Kind != token.Word || p.ahead(1).Text == "operator" {
 			p.depth = depth
 			return name
 		}
@@ -268,7 +304,7 @@ func (p *parser) initialiser() Expr {
 func (p *parser) list(open, end string) *List {
 	start := p.pos
 	items := p.items(open, end)
-	return &List{p.from(start), items}
+	return &List{p.from(start), items, open == "("}
 }
 
 // items = open [initialiser {"," initialiser}] end

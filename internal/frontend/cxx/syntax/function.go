@@ -1,28 +1,40 @@
 package syntax
 
 import (
+	"slices"
+
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx/token"
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx/types"
 )
 
-// specialFunction parses a constructor or destructor, or returns nil if none is next.
+// specialFunction parses a constructor, destructor or conversion, or returns nil if none is next.
 func (p *parser) specialFunction(in context) *Func {
 	if in.local || !p.cpp {
 		return nil
 	}
-	start := p.pos
+	start, attrs := p.pos, p.attrs
 	f := &Func{Specifiers: p.qualifiers()}
 	class := in.class
-	if class == "" && p.ahead(1).Text == "::" {
-		f.Owner = &Name{At: At{p.peek().Span}, Text: p.word()}
+	if after := p.scanAngles(1); !in.member && p.peek().Kind == token.Word && (p.ahead(1).Text == "::" || p.ahead(1).Text == "<" && p.ahead(after).Text == "::") {
+		if f.Owner = (&Name{At: At{p.peek().Span}, Text: p.word()}); p.is("<") {
+			f.Owner.Args = p.templateArguments()
+		}
 		class = f.Owner.Text
 		p.next()
+	}
+	if p.is("operator") {
+		p.kernelsOnly("overloading this operator")
+		f.At, f.Name = At{p.next().Span}, Conversion
+		depth := p.depth
+		base, _, _ := p.specifiers(context{local: true})
+		f.Result, p.depth = p.pointers(base), depth
+		return p.functionRest(f, in)
 	}
 	if f.Name = class; p.accept("~") {
 		f.Name = "~"
 	}
 	if class == "" || !p.is(class) || p.ahead(1).Text != "(" {
-		p.pos = start
+		p.pos, p.attrs = start, attrs
 		return nil
 	}
 	f.Span = p.next().Span
@@ -49,22 +61,29 @@ func (p *parser) function(result Type, specifiers types.Specifiers, in context) 
 	}
 	name := p.name()
 	if name.Args != nil {
-		p.unsupported("specialising a template")
+		p.kernelsOnly("specialising a template")
 	}
 	if in.template != nil {
 		p.declare(name.Text, isTemplate, false)
+	} else if p.library[name.Text]&isType != 0 {
+		p.declare(name.Text, 0, false)
 	}
-	return p.functionRest(&Func{At: name.At, Name: name.Text, Owner: name.Qualifier, Result: result, Specifiers: specifiers}, in)
+	return p.functionRest(&Func{At: name.At, Name: name.Text, Owner: name.Qualifier, Args: name.Args, Result: result, Specifiers: specifiers}, in)
 }
 
-// operator = "operator" ("(" ")" | "[" "]" | infix-op) parameters function-rest
+// operator = [name "::"] "operator" ("(" ")" | "[" "]" | punctuator) parameters function-rest
 func (p *parser) operator(f *Func, in context) *Func {
+	if !p.is("operator") {
+		p.kernelsOnly("overloading this operator")
+		f.Owner = p.name()
+		p.expect("::")
+	}
 	start, symbol := p.pos, p.ahead(1).Text
 	switch p.next(); {
-	case p.tokens[start].Text == "operator" && in.class != "" && (symbol == "(" || symbol == "["):
+	case (p.kernels || in.member) && (symbol == "(" || symbol == "["):
 		symbol += p.ahead(1).Text
 		p.skipGroup()
-	case p.tokens[start].Text == "operator" && p.precedence() > 0 && symbol != "&&" && symbol != "||":
+	case p.precedence() > 0 && symbol != "&&" && symbol != "||", p.kernels && p.peek().Kind == token.Punctuator:
 		p.next()
 	default:
 		p.unsupported("overloading this operator")
@@ -73,18 +92,21 @@ func (p *parser) operator(f *Func, in context) *Func {
 	return p.functionRest(f, in)
 }
 
-// function-rest = qualifiers ["->" type] [":" word list {"," word list}] (block | ["=" word] ";")
+// function-rest = signature [":" name list {"," name list}] (block | ["=" word] ";")
 func (p *parser) functionRest(f *Func, in context) *Func {
-	f.Template, f.Params = in.template, p.parameters()
-	f.Specifiers = f.Specifiers&^types.Const | p.qualifiers()
-	if p.accept("noexcept") && p.is("(") {
-		p.skipGroup()
+	f.Template, f.OwnerTemplate, f.Instantiates = in.template, in.outerTemplate, in.instantiates
+	if f.Owner != nil && f.Owner.Args != nil && in.outerTemplate == nil && p.kernels {
+		f.Template, f.OwnerTemplate = nil, in.template
+	} else {
+		f.Specialises = in.templated && in.template == nil
 	}
-	if p.accept("->") {
-		f.Result = p.typeName()
-	}
+	attrs := p.takeAttributes()
+	f.Params = p.parameters()
+	p.attrs = attrs
+	p.signature(f)
 	for more := p.accept(":"); more; more = p.accept(",") {
-		v := &Var{At: At{p.peek().Span}, Name: p.word()}
+		name := p.name()
+		v := &Var{At: name.At, Name: name.Text, Type: name}
 		if p.is("{") {
 			v.Init = p.list("{", "}")
 		} else {
@@ -92,16 +114,70 @@ func (p *parser) functionRest(f *Func, in context) *Func {
 		}
 		f.Inits = append(f.Inits, v)
 	}
-	if start := p.pos; p.is("{") {
-		p.skipGroup()
-		f.tokens, f.parser, f.shadow = p.tokens[start:], p, p.shadow
-		return f
+	if p.is("{") {
+		p.deferBody(f)
+	} else {
+		if p.accept("=") {
+			f.Defaulted, f.Deleted = p.is("default"), p.is("delete")
+			p.word()
+		}
+		p.expect(";")
 	}
-	if p.accept("=") {
-		p.word() // default or delete, which are both like no declaration
-	}
-	p.expect(";")
+	f.Whole = p.from(in.start).Span
 	return f
+}
+
+// signature = qualifiers ["noexcept" ["(" expr ")"]] ["->" type]
+func (p *parser) signature(f *Func) {
+	f.Specifiers = f.Specifiers&^types.Qualifiers | p.qualifiers()
+	if p.accept("noexcept") && p.is("(") {
+		p.skipGroup()
+	}
+	if f.Attributes = p.takeAttributes().launch; p.accept("->") {
+		f.Result = p.typeName()
+	}
+}
+
+// deferBody passes a function's body, which Body parses.
+func (p *parser) deferBody(f *Func) {
+	start := p.pos
+	p.skipGroup()
+	f.tokens, f.length, f.parser, f.shadow = p.tokens[start:], p.pos-start, p, p.shadow
+}
+
+// lambda = "[" [capture {"," capture}] "]" qualifiers [parameters] signature block
+func (p *parser) lambda() Expr {
+	p.kernelsOnly("a lambda")
+	start, l := p.pos, &Lambda{}
+	for p.next(); !p.accept("]"); p.accept(",") {
+		if (p.is("&") || p.is("=")) && p.ahead(1).Kind != token.Word {
+			l.Default = p.next().Text
+			continue
+		}
+		c := Capture{Reference: p.accept("&"), Name: p.word()}
+		if p.accept("=") {
+			c.Init = p.assignment()
+		}
+		l.Captures = append(l.Captures, c)
+	}
+	f := &Func{At: p.from(start), Name: "operator()", Specifiers: types.Device | p.qualifiers()}
+	if f.Result = (&Name{At: f.At, Text: "auto"}); p.is("(") {
+		f.Params = p.parameters()
+	}
+	if p.signature(f); f.Specifiers&types.Mutable == 0 {
+		f.Specifiers |= types.Const
+	}
+	if !p.is("{") {
+		p.expected(`"{"`)
+	}
+	p.deferBody(f)
+	for i, t := range f.tokens[:f.length] {
+		if t.Kind == token.Word && f.tokens[i-1].Text != "." && f.tokens[i-1].Text != "->" && !slices.Contains(l.Words, t.Text) {
+			l.Words = append(l.Words, t.Text)
+		}
+	}
+	l.At, l.Func, f.Whole = p.from(start), f, p.from(start).Span
+	return l
 }
 
 // parameters = "(" ["void" | parameter {"," parameter}] ")"

@@ -3,6 +3,7 @@ package syntax
 import (
 	"errors"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -22,17 +23,14 @@ func (p *parser) literal() Expr {
 	if t.Kind == token.Number {
 		return number(t)
 	}
-	if t.Text == `'\0'` {
-		return &Literal{At: At{t.Span}, Type: types.Char}
+	text := unquote(t.Text)
+	if len(text) != 1 {
+		panic(source.Unsupportedf(t.Span, "the character %s is not supported", t.Text))
 	}
-	r, _, rest, err := strconv.UnquoteChar(t.Text[1:], '\'')
-	if err != nil || rest != "'" || r > math.MaxUint8 {
-		panic(source.Errorf(t.Span, "the character %s is not supported", t.Text))
-	}
-	return &Literal{At: At{t.Span}, Type: types.Char, Value: int64(int8(r))}
+	return &Literal{At: At{t.Span}, Type: types.Char, Value: int64(int8(text[0]))}
 }
 
-// text joins adjacent strings. Escaped white space becomes a space.
+// text joins adjacent strings.
 func (p *parser) text() string {
 	if p.peek().Kind != token.String {
 		p.expected("a string")
@@ -44,16 +42,31 @@ func (p *parser) text() string {
 			joined.WriteString(s[strings.IndexByte(s, '(')+1 : strings.LastIndexByte(s, ')')])
 			continue
 		}
-		for i := 1; i < len(s)-1; i++ {
-			c := s[i]
-			if c == '\\' {
-				i++
-				c = ' '
-			}
-			joined.WriteByte(c)
-		}
+		joined.WriteString(unquote(s))
 	}
 	return joined.String()
+}
+
+var escape = regexp.MustCompile(`(?s)\\(\r?\n|[0-7]{1,3}|x[[:xdigit:]]+|u[[:xdigit:]]{4}|U[[:xdigit:]]{8}|.)`)
+
+// unquote returns the bytes that a string or a character stands for.
+func unquote(quoted string) string {
+	return escape.ReplaceAllStringFunc(quoted[1:len(quoted)-1], func(e string) string {
+		switch c := e[1]; {
+		case strings.HasSuffix(e, "\n"):
+			return ""
+		case '0' <= c && c <= '7':
+			n, _ := strconv.ParseUint(e[1:], 8, 16)
+			return string([]byte{byte(n)})
+		case c == 'x':
+			n, _ := strconv.ParseUint(e[2:], 16, 64)
+			return string([]byte{byte(n)})
+		}
+		if text, err := strconv.Unquote(`"` + e + `"`); err == nil {
+			return text
+		}
+		return e[1:]
+	})
 }
 
 func number(t *token.Token) *Literal {
@@ -65,16 +78,16 @@ func number(t *token.Token) *Literal {
 	case errors.Is(err, strconv.ErrRange):
 		panic(source.Errorf(t.Span, "%s does not fit in 64 bits", t.Text))
 	case err == nil && !strings.ContainsAny(digits, "_o") && len(suffix) <= len("ull"):
-		return &Literal{At: At{t.Span}, Type: integerType(n, suffix, text[0] != '0'), Value: int64(n)}
+		return &Literal{At: At{t.Span}, Type: integerType(n, suffix, text[0] != '0'), Value: int64(n), Text: text}
 	}
 	digits = strings.TrimRight(text, "flh")
 	if _, err := strconv.ParseFloat(digits, 64); errors.Is(err, strconv.ErrSyntax) || !strings.ContainsAny(digits, ".ep") {
-		panic(source.Errorf(t.Span, "%s is not a number", t.Text))
+		panic(source.Unsupportedf(t.Span, "%s is not a number", t.Text))
 	}
 	if strings.HasSuffix(text, "f") {
-		return &Literal{At: At{t.Span}, Type: types.Float}
+		return &Literal{At: At{t.Span}, Type: types.Float, Text: text}
 	}
-	return &Literal{At: At{t.Span}, Type: types.Double}
+	return &Literal{At: At{t.Span}, Type: types.Double, Text: text}
 }
 
 // integerType returns the first type that a literal's suffix allows and its value fits.

@@ -44,7 +44,7 @@ func ParseExpr(tokens []token.Token, lang Language) (x Expr, err error) {
 func ParseFile(tokens []token.Token, lang Language) (decls []Decl, err error) {
 	defer Catch(&err)
 	p := &parser{tokens: tokens, lang: lang, cpp: lang.IsCPlusPlus(), names: map[string]role{}}
-	if decls = p.declarations(""); p.peek().Kind != token.End {
+	if decls = p.declarations(context{}); p.peek().Kind != token.End {
 		p.expected("a declaration")
 	}
 	return decls, nil
@@ -87,6 +87,14 @@ type parser struct {
 	names  map[string]role // of the file's and its classes' names
 	shadow *shadow
 	depth  int
+	cases  int // of the switch that is being parsed
+
+	// A kernel file may have more than a litmus test.
+	kernels bool
+	library map[string]role // the names of the library's namespaces
+	opened  bool            // whether a using may have made those visible
+	within  *Func
+	attrs   attributes // those passed since they were last taken
 
 	inAngles  bool // whether > ends the expression
 	halfShift bool // whether the first half of >> has closed an argument list
@@ -132,16 +140,24 @@ func (p *parser) word() string {
 	return p.next().Text
 }
 
+// expected refuses the next token. The grammar is not all of C++, so it may be no mistake.
 func (p *parser) expected(what string) {
 	t := p.peek()
 	if t.Kind == token.End {
 		panic(source.Errorf(t.Span, "expected %s, found the end of the text", what))
 	}
-	panic(source.Errorf(t.Span, "expected %s, found %q", what, t.Text))
+	panic(source.Unsupportedf(t.Span, "expected %s, found %q", what, t.Text))
 }
 
 func (p *parser) unsupported(what string) {
-	panic(source.Errorf(p.peek().Span, "%s is not supported", what))
+	panic(source.Unsupportedf(p.peek().Span, "%s is not supported", what))
+}
+
+// kernelsOnly refuses a construct in a litmus test.
+func (p *parser) kernelsOnly(what string) {
+	if !p.kernels {
+		p.unsupported(what)
+	}
 }
 
 // from returns the text from the token at start to the last that was passed.
@@ -188,7 +204,18 @@ func (p *parser) roleOf(name string) role {
 	if p.lang.IsType(name) {
 		return isType
 	}
+	if p.opened {
+		return p.library[name]
+	}
 	return 0
+}
+
+// roleIn returns the role of a word that may follow a qualifier, which no local can hide.
+func (p *parser) roleIn(qualified bool, name string) role {
+	if qualified {
+		return p.roleOf(name) | p.names[name] | p.library[name]
+	}
+	return p.roleOf(name)
 }
 
 // declare gives a name a role, in the whole file or to the end of the block.
@@ -208,7 +235,17 @@ func (p *parser) declare(name string, r role, local bool) {
 
 // declareValue lets a variable hide a type or template.
 func (p *parser) declareValue(name string) {
-	if p.roleOf(name) != 0 {
+	if p.roleOf(name) != 0 || p.library[name] != 0 {
 		p.declare(name, 0, true)
+	}
+}
+
+// changes notes that the function assigns to an expression.
+func (p *parser) changes(x Expr) {
+	if name, ok := x.(*Name); ok && p.within != nil {
+		if p.within.Changed == nil {
+			p.within.Changed = map[string]bool{}
+		}
+		p.within.Changed[name.Text] = true
 	}
 }

@@ -36,6 +36,7 @@ func (p *parser) statement() Stmt {
 }
 
 func (p *parser) anyStatement() Stmt {
+	p.attrs = attributes{}
 	p.skipAttributes()
 	start := p.pos
 	switch word := p.peek().Text; word {
@@ -49,10 +50,14 @@ func (p *parser) anyStatement() Stmt {
 		return p.doLoop()
 	case "switch":
 		p.next()
-		x, body := p.parenthesised(), p.block()
-		return &Switch{p.from(start), x, body}
+		outer := p.cases
+		p.cases = 0
+		s := &Switch{X: p.parenthesised(), Body: p.block()}
+		s.At, s.Cases, p.cases = p.from(start), p.cases, outer
+		return s
 	case "case", "default":
 		var value Expr
+		p.cases++
 		if p.next().Text == "case" {
 			value = p.assignment()
 		}
@@ -67,12 +72,20 @@ func (p *parser) anyStatement() Stmt {
 		return &Leave{p.from(start), word, x}
 	case "asm", "__asm", "__asm__":
 		return p.asm()
-	case "goto", "try":
+	case "goto":
+		p.kernelsOnly(word)
+		p.next()
+		label := p.word()
+		p.expect(";")
+		return &Goto{p.from(start), label}
+	case "try":
 		p.unsupported(word)
 	}
 	if p.peek().Kind == token.Word && p.ahead(1).Text == ":" {
 		label := p.word()
-		p.next()
+		if p.next(); p.within != nil {
+			p.within.Labels = append(p.within.Labels, label)
+		}
 		s := p.statement()
 		return &Labeled{p.from(start), label, s}
 	}
@@ -112,7 +125,7 @@ func (p *parser) parenthesised() Expr {
 func (p *parser) ifStatement() Stmt {
 	start, s := p.pos, &If{}
 	p.next()
-	p.accept("constexpr")
+	s.Constexpr = p.accept("constexpr")
 	p.expect("(")
 	if p.cpp && p.atDeclaration() {
 		s.Init, s.Cond = p.declarationInCondition()
@@ -145,12 +158,16 @@ func (p *parser) loop() Stmt {
 	start, shadow, s := p.pos, p.shadow, &Loop{}
 	if p.next().Text == "while" {
 		if p.expect("("); p.cpp && p.atDeclaration() {
-			p.unsupported("a declaration in the condition of a loop")
+			p.kernelsOnly("a declaration in the condition of a loop")
+			s.Declared, s.Cond = p.declarationInCondition()
+		} else {
+			s.Cond = p.expr()
 		}
-		s.Cond = p.expr()
 		p.expect(")")
 	} else {
-		p.expect("(")
+		if p.expect("("); p.kernels && p.atRange() {
+			return p.rangeLoop(start)
+		}
 		if s.Init = p.simpleStatement(); !p.is(";") {
 			s.Cond = p.expr()
 		}
@@ -159,6 +176,29 @@ func (p *parser) loop() Stmt {
 		}
 		p.expect(")")
 	}
+	s.Body = p.statement()
+	s.At, p.shadow = p.from(start), shadow
+	return s
+}
+
+// atRange tells whether the head of a for has a colon and no semicolon.
+func (p *parser) atRange() bool {
+	start := p.pos
+	for !p.is(";") && !p.is(":") && !p.is("?") && !p.is(")") && p.peek().Kind != token.End {
+		p.skipGroup()
+	}
+	colon := p.is(":")
+	p.pos = start
+	return colon
+}
+
+// range-loop = "for" "(" specifiers declarator ":" expr ")" statement
+func (p *parser) rangeLoop(start int) Stmt {
+	shadow, s := p.shadow, &RangeLoop{Var: p.parameter()}
+	p.declareValue(s.Var.Name)
+	p.expect(":")
+	s.Range = p.expr()
+	p.expect(")")
 	s.Body = p.statement()
 	s.At, p.shadow = p.from(start), shadow
 	return s

@@ -43,9 +43,22 @@ type (
 		At
 		Type  *types.Type
 		Value int64
-		Text  string // of a string
+		Text  string // of a string; of a number, its spelling in lower case
 	}
-	// Unary is a prefix or postfix operator. The X of sizeof may be a type.
+	// Paren is (X). Only a kernel file keeps them.
+	Paren struct {
+		At
+		X Expr
+	}
+	// Lambda is [Captures] and a function. Default is "&", "=" or empty.
+	Lambda struct {
+		At
+		Default  string
+		Captures []Capture
+		Func     *Func
+		Words    []string // those of its body, which hold all that it can capture by default
+	}
+	// Unary is a prefix or postfix operator. The X of sizeof and alignof may be a type.
 	Unary struct {
 		At
 		Op      string
@@ -85,13 +98,15 @@ type (
 	// Cast is (Type)X, a named cast, or Type{...}.
 	Cast struct {
 		At
-		Type Type
-		X    Expr
+		Type    Type
+		X       Expr
+		Keyword string // of a named cast
 	}
 	// List is an initialiser in braces or parentheses.
 	List struct {
 		At
-		Items []Expr
+		Items  []Expr
+		Parens bool
 	}
 	// Designated is .Member = X in a List.
 	Designated struct {
@@ -101,6 +116,13 @@ type (
 	}
 )
 
+// A Capture is Name, &Name or Name = Init in the brackets of a lambda.
+type Capture struct {
+	Name      string
+	Reference bool
+	Init      Expr
+}
+
 // Types, beside Name.
 type (
 	// Qualified is Elem with qualifiers.
@@ -109,11 +131,12 @@ type (
 		Elem       Type
 		Qualifiers types.Specifiers
 	}
-	// Pointer is Elem* or Elem&.
+	// Pointer is Elem*, Elem& or Elem&&.
 	Pointer struct {
 		At
 		Elem      Type
 		Reference bool
+		Rvalue    bool
 	}
 	// Array is Elem[Len].
 	Array struct {
@@ -126,12 +149,18 @@ type (
 		At
 		X Expr
 	}
-	// Record is the definition of a struct or class. It is also a Decl.
+	// Record is the definition of a struct, class or union. It is also a Decl.
 	Record struct {
 		At
 		Name     string
 		Template []*Var
 		Members  []Decl
+		Bases    []*Name
+		Args     []Node // not nil in a specialisation
+		Align    []Node // types or numbers
+		Union    bool
+		Forward  bool // whether it is only declared
+		Nameless bool // whether its members are those of the class around it
 	}
 	// Enum is the definition of an enumeration. It is also a Decl.
 	Enum struct {
@@ -166,6 +195,7 @@ type (
 		Init       Stmt
 		Cond       Expr
 		Then, Else Stmt
+		Constexpr  bool
 	}
 	// Loop is for, while, or with TestLast do.
 	Loop struct {
@@ -174,12 +204,26 @@ type (
 		Cond, Post Expr
 		Body       Stmt
 		TestLast   bool
+		Declared   Stmt // what Cond names, declared anew for each round
+	}
+	// RangeLoop is for (Var : Range) Body.
+	RangeLoop struct {
+		At
+		Var   *Var
+		Range Expr
+		Body  Stmt
+	}
+	// Goto is goto Label.
+	Goto struct {
+		At
+		Label string
 	}
 	// Switch is switch (X) Body.
 	Switch struct {
 		At
-		X    Expr
-		Body *Block
+		X     Expr
+		Body  *Block
+		Cases int // how many labels it has, however deep they lie
 	}
 	// Case is the label case Value:, or default: without a Value.
 	Case struct {
@@ -222,9 +266,18 @@ type (
 		Type       Type
 		Specifiers types.Specifiers
 		Init       Expr
-		Template   []*Var // of an alias template
+		Template   []*Var // of an alias or variable template
+		Align      []Node
+		Bindings   []string // the names of a structured binding
 	}
-	// Func declares a function. A constructor has no Result, and a destructor is named "~".
+	// StaticAssert is static_assert(Cond, Message).
+	StaticAssert struct {
+		At
+		Cond    Expr
+		Message string
+	}
+	// Func declares a function. A constructor has no Result, a destructor is named "~",
+	// and a conversion is named Conversion. Its span is that of its name.
 	Func struct {
 		At
 		Name       string
@@ -235,8 +288,22 @@ type (
 		Params     []*Var
 		Inits      []*Var // a constructor's member initialisers
 
+		Whole         source.Span
+		OwnerTemplate []*Var            // the parameters of Owner
+		Args          []Node            // those written after Name in a specialisation
+		Attributes    map[string][]Expr // those that constrain a launch
+		Specialises   bool              // whether it follows template <>
+		Instantiates  bool              // whether it follows a bare template
+		Defaulted     bool
+		Deleted       bool
+
+		// Once the body is parsed, Changed has the names that it plainly assigns to, and Labels its labels.
+		Changed map[string]bool
+		Labels  []string
+
 		body   *Block
 		tokens []token.Token // of a body that is not parsed yet
+		length int           // how many of those are the body's
 		parser *parser
 		shadow *shadow
 	}
@@ -256,12 +323,17 @@ type (
 	// cannot. Err is to be reported if Name is used.
 	Skipped struct {
 		At
-		Name   string
-		Kernel bool
-		Layout bool // whether it may bear on the data of its class, or on how that is copied
-		Err    *source.Error
+		Name    string
+		Kernel  bool
+		Defines bool // whether it has the body of a function
+		Host    bool // whether it is a function that device code cannot call
+		Layout  bool // whether it may bear on the data of its class, or on how that is copied
+		Err     *source.Error
 	}
 )
+
+// Conversion is the name of every function such as operator int.
+const Conversion = "operator T"
 
 func (n *Name) String() string {
 	if n.Qualifier == nil {
@@ -280,6 +352,7 @@ func (f *Func) Body() (body *Block, err error) {
 	if f.body == nil {
 		p := *f.parser
 		p.tokens, p.pos, p.depth, p.shadow = f.tokens, 0, 0, f.shadow
+		p.inAngles, p.halfShift, p.within = false, false, f
 		for _, param := range f.Params {
 			p.declareValue(param.Name)
 		}

@@ -21,6 +21,8 @@ func (p *parser) startsType(word string) bool {
 	switch word {
 	case "struct", "union", "enum", "decltype", "typeof", "__typeof__":
 		return true
+	case "alignas", "__align__", "__attribute__":
+		return p.kernels
 	case "class", "typename":
 		return p.cpp
 	}
@@ -80,14 +82,27 @@ func (p *parser) typeAhead(n int) bool {
 		return false
 	}
 	if p.startsType(t.Text) {
-		return !p.cpp || !isBasicWord(t.Text) || p.ahead(n+1).Text != "(" || p.ahead(n+2).Text == "*"
+		next := p.ahead(n + 1).Text
+		return !p.cpp || !isBasicWord(t.Text) || next != "(" && next != "{" || p.atNestedDeclarator(n+1)
 	}
 	last, after := p.scanName(n)
 	next := p.ahead(after).Text
 	if next == "*" && (p.ahead(after+1).Text == ")" || p.ahead(after+1).Text == ">") {
 		return true // an unknown type, which is then refused by its name
 	}
-	return next != "(" && next != "{" && p.roleOf(last)&isType != 0
+	qualified := after > n+1 && (t.Text == "::" || t.Text != last)
+	return (next != "(" && next != "{" || p.atNestedDeclarator(after)) && p.roleIn(qualified, last)&isType != 0
+}
+
+// atNestedDeclarator tells (*name)[ and (*name)( some tokens ahead from an argument such as (*p).
+func (p *parser) atNestedDeclarator(n int) bool {
+	if p.ahead(n).Text != "(" || p.ahead(n+1).Text != "*" && p.ahead(n+1).Text != "&" {
+		return false
+	}
+	for n += 2; p.ahead(n).Kind == token.Word; {
+		n++
+	}
+	return p.ahead(n).Text == ")" && (p.ahead(n+1).Text == "[" || p.ahead(n+1).Text == "(")
 }
 
 func (p *parser) atType() bool { return p.typeAhead(0) }
@@ -118,25 +133,9 @@ func (p *parser) typeName() Type {
 	base, _, _ := p.specifiers(context{local: true})
 	v := p.declarator(base)
 	if v.Name != "" {
-		panic(source.Errorf(v.Span, "expected the end of the type, found %q", v.Name))
+		panic(source.Unsupportedf(v.Span, "expected the end of the type, found %q", v.Name))
 	}
 	return v.Type
-}
-
-func (p *parser) skipAttributes() {
-	for {
-		switch p.peek().Text {
-		case "__attribute__", "__attribute", "__declspec", "__launch_bounds__", "__align__", "alignas", "_Alignas", "__maxnreg__":
-			p.next()
-		case "[":
-			if p.ahead(1).Text != "[" {
-				return
-			}
-		default:
-			return
-		}
-		p.skipGroup()
-	}
 }
 
 // qualifiers = {specifier-word | attribute}
@@ -174,7 +173,9 @@ func (p *parser) specifiers(in context) (t Type, all types.Specifiers, defined D
 		t, all = p.parenthesisedType(), all|types.Atomic
 	case p.accept("decltype") || p.accept("typeof") || p.accept("__typeof__"):
 		x := p.parenthesised()
-		t = &TypeOf{p.from(start), x}
+		if t = (&TypeOf{p.from(start), x}); p.is("::") {
+			p.unsupported("a member of a decltype")
+		}
 	case p.peek().Kind == token.Word || word == "::":
 		p.accept("typename")
 		t = p.name()
@@ -187,7 +188,7 @@ func (p *parser) specifiers(in context) (t Type, all types.Specifiers, defined D
 }
 
 func (p *parser) qualified(t Type, s types.Specifiers, start int) Type {
-	if s&types.Constexpr != 0 {
+	if s&types.Constexpr != 0 && !p.kernels {
 		s |= types.Const
 	}
 	if s&types.Qualifiers == 0 {
@@ -198,21 +199,24 @@ func (p *parser) qualified(t Type, s types.Specifiers, start int) Type {
 
 // basic-type = basic-word {basic-word}
 func (p *parser) basicType() Type {
-	start, name, unsigned := p.pos, "int", false
+	start, name, sign := p.pos, "int", ""
 	for isBasicWord(p.peek().Text) {
 		switch word := p.next().Text; word {
-		case "unsigned":
-			unsigned = true
-		case "int", "signed":
+		case "unsigned", "signed":
+			sign = word
+		case "int":
 		default:
 			if name != "int" && name != "long" || name == "long" && word != "long" && word != "double" {
 				panic(source.Errorf(p.from(start).Span, "there is no type %s %s", name, word))
 			}
+			if name == "long" && word == "long" && p.kernels {
+				word = "long long"
+			}
 			name = word
 		}
 	}
-	if unsigned {
-		name = "unsigned " + name
+	if sign == "unsigned" || sign == "signed" && name == "char" && p.kernels {
+		name = sign + " " + name
 	}
 	return &Name{At: p.from(start), Text: name}
 }
@@ -225,6 +229,7 @@ func (p *parser) declarator(t Type) *Var {
 	if p.is("(") && (p.ahead(1).Text == "*" || p.ahead(1).Text == "&") {
 		p.next()
 		inner = &Pointer{At: p.from(start), Reference: p.next().Text == "&"}
+		p.qualifiers()
 	}
 	v := &Var{At: At{p.peek().Span}}
 	if p.peek().Kind == token.Word && !isStatementKeyword(p.peek().Text) {
@@ -246,8 +251,8 @@ func (p *parser) declarator(t Type) *Var {
 // pointers leaves depth raised by the levels that it adds.
 func (p *parser) pointers(t Type) Type {
 	for start := p.pos; p.is("*") || p.cpp && (p.is("&") || p.is("&&")); p.descend() {
-		reference := p.next().Text != "*"
-		t = p.qualified(&Pointer{p.from(start), t, reference}, p.qualifiers(), start)
+		sign := p.next().Text
+		t = p.qualified(&Pointer{p.from(start), t, sign != "*", sign == "&&"}, p.qualifiers(), start)
 	}
 	return t
 }
@@ -268,18 +273,18 @@ func (p *parser) dimensions(elem Type) Type {
 	return array
 }
 
-// tagged-type = ("struct" | "class") [word] ["{" {declaration} "}"] | enum
+// tagged-type = ("struct" | "class" | "union") [word [template-arguments]] [bases] ["{" {declaration} "}"] | enum
 func (p *parser) taggedType(in context) Type {
-	start := p.pos
-	if p.is("union") {
-		p.unsupported("a union")
+	start, keyword, outer := p.pos, p.peek().Text, p.takeAttributes()
+	if keyword == "union" {
+		p.kernelsOnly("a union")
 	}
-	enum := p.next().Text == "enum"
-	scoped := enum && (p.accept("class") || p.accept("struct"))
+	p.next()
+	scoped := keyword == "enum" && (p.accept("class") || p.accept("struct"))
 	p.skipAttributes()
 	name := &Name{At: At{p.peek().Span}}
 	if p.peek().Kind == token.Word {
-		if name.Text = p.word(); in.template != nil {
+		if name.Text = p.word(); in.templated {
 			p.declare(name.Text, isType|isTemplate, in.local)
 		} else if p.cpp {
 			p.declare(name.Text, isType, in.local)
@@ -287,22 +292,50 @@ func (p *parser) taggedType(in context) Type {
 			name.Text = p.tokens[start].Text + " " + name.Text // C keeps tags apart from other names
 		}
 	}
+	if p.is("<") {
+		p.kernelsOnly("specialising a template")
+		name.Args = p.templateArguments()
+	}
 	p.accept("final")
+	defer func() { p.attrs = outer }()
+	record := &Record{At: name.At, Name: name.Text, Template: in.template, Args: name.Args, Union: keyword == "union"}
 	switch {
-	case enum && (p.is("{") || p.is(":")):
+	case keyword == "enum" && (p.is("{") || p.is(":")):
 		return p.enum(&Enum{At: name.At, Name: name.Text, Scoped: scoped})
-	case p.is(":"):
-		p.unsupported("inheritance")
-	case p.is("<"):
-		p.unsupported("specialising a template")
-	case p.accept("{"):
-		record := &Record{name.At, name.Text, in.template, p.declarations(name.Text)}
-		p.expect("}")
-		return record
+	case p.is(":") || p.is("{"):
+		return p.record(record)
 	case name.Text == "":
 		p.expected("a name")
+	case p.is(";") && p.kernels && keyword != "enum":
+		record.Forward = true
+		return record
 	}
 	return name
+}
+
+// record = [":" [access] name {"," [access] name}] "{" {declaration} "}"
+func (p *parser) record(r *Record) Type {
+	for more := p.accept(":"); more; more = p.accept(",") {
+		if p.kernelsOnly("inheritance"); isAccessWord(p.peek().Text) {
+			p.next()
+		}
+		if p.is("virtual") {
+			p.unsupported("a virtual base")
+		}
+		r.Bases = append(r.Bases, p.name())
+	}
+	p.expect("{")
+	before := p.takeAttributes()
+	r.Members = p.declarations(context{member: true, class: r.Name})
+	p.expect("}")
+	p.attrs = before
+	p.skipAttributes()
+	r.Align = p.takeAttributes().align
+	return r
+}
+
+func isAccessWord(word string) bool {
+	return word == "public" || word == "private" || word == "protected"
 }
 
 // enum = "enum" ["class"] [word] [":" type] "{" [word ["=" assignment] {"," ...}] "}"
@@ -325,4 +358,6 @@ func (p *parser) enum(e *Enum) Type {
 }
 
 // IsBasic tells whether a name is made of keywords, as "unsigned int" is.
-func IsBasic(n *Name) bool { return isBasicWord(strings.TrimPrefix(n.Text, "unsigned ")) }
+func IsBasic(n *Name) bool {
+	return isBasicWord(n.Text) || strings.Contains(n.Text, " ") && isBasicWord(strings.Fields(n.Text)[0])
+}

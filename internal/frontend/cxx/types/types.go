@@ -49,6 +49,10 @@ const (
 	Extern
 	Typedef
 	Constexpr
+	ConstantSpace // CUDA's __constant__ and OpenCL's constant
+	Explicit
+	Mutable
+	Friend
 	Hint // has no bearing on what a program does
 
 	Qualifiers = Shared - 1

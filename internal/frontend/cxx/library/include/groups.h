@@ -1,0 +1,137 @@
+// <cooperative_groups.h>, without clusters and without tiles of more than a warp.
+namespace cooperative_groups {
+
+struct thread_block {
+    static __device__ void sync() { __barrier_sync(0); }
+    static __device__ unsigned thread_rank() { return threadIdx.x + blockDim.x * (threadIdx.y + blockDim.y * threadIdx.z); }
+    static __device__ unsigned num_threads() { return blockDim.x * blockDim.y * blockDim.z; }
+    static __device__ unsigned size() { return num_threads(); }
+    static __device__ dim3 group_index() { return dim3(blockIdx.x, blockIdx.y, blockIdx.z); }
+    static __device__ dim3 thread_index() { return dim3(threadIdx.x, threadIdx.y, threadIdx.z); }
+    static __device__ dim3 dim_threads() { return blockDim; }
+    static __device__ dim3 group_dim() { return blockDim; }
+};
+
+struct grid_group {
+    static __device__ void sync() { __sync_grid(); }
+    static __device__ bool is_valid() { return true; }
+    static __device__ unsigned long long num_blocks() { return (unsigned long long)gridDim.x * gridDim.y * gridDim.z; }
+    static __device__ unsigned long long block_rank() { return blockIdx.x + gridDim.x * (blockIdx.y + (unsigned long long)gridDim.y * blockIdx.z); }
+    static __device__ unsigned long long thread_rank() { return block_rank() * thread_block::size() + thread_block::thread_rank(); }
+    static __device__ unsigned long long num_threads() { return num_blocks() * thread_block::size(); }
+    static __device__ unsigned long long size() { return num_threads(); }
+    static __device__ dim3 block_index() { return thread_block::group_index(); }
+    static __device__ dim3 dim_blocks() { return gridDim; }
+    static __device__ dim3 group_dim() { return gridDim; }
+};
+
+// The lanes of the caller's tile, if a warp is cut into tiles of n.
+__device__ unsigned __tile_mask(unsigned n) { return n == 32 ? ~0u : ((1u << n) - 1) << (__lane_id() & ~(n - 1)); }
+
+template <unsigned N, class Parent = void> struct thread_block_tile;
+
+template <unsigned N> struct __tile {
+    static_assert(N <= 32, "a tile has at most 32 threads without a compiler");
+    static constexpr unsigned num_threads() { return N; }
+    static constexpr unsigned size() { return N; }
+    static __device__ unsigned thread_rank() { return __lane_id() & (N - 1); }
+    static __device__ unsigned __mask() { return __tile_mask(N); }
+    static __device__ unsigned __own(unsigned lanes) { return (lanes & __mask()) >> (__lane_id() & ~(N - 1)); }
+    static __device__ void sync() { __syncwarp(__mask()); }
+    template <class T> static __device__ T shfl(T v, int rank) { return __shfl_sync(__mask(), v, rank, N); }
+    template <class T> static __device__ T shfl_up(T v, unsigned delta) { return __shfl_up_sync(__mask(), v, delta, N); }
+    template <class T> static __device__ T shfl_down(T v, unsigned delta) { return __shfl_down_sync(__mask(), v, delta, N); }
+    template <class T> static __device__ T shfl_xor(T v, unsigned bits) { return __shfl_xor_sync(__mask(), v, bits, N); }
+    static __device__ unsigned ballot(int vote) { return __own(__ballot_sync(__mask(), vote)); }
+    static __device__ int any(int vote) { return ballot(vote) != 0; }
+    static __device__ int all(int vote) { return __ballot_sync(__mask(), vote) == __mask(); }
+    template <class T> static __device__ unsigned match_any(T v) { return __own(__match_any_sync(__mask(), v)); }
+    template <class T> static __device__ unsigned match_all(T v, int& same) { return __own(__match_all_sync(__mask(), v, &same)); }
+};
+
+template <unsigned N, class Parent> struct thread_block_tile : __tile<N> {
+    static __device__ unsigned meta_group_rank() { return Parent::thread_rank() / N; }
+    static __device__ unsigned meta_group_size() { return (Parent::size() + N - 1) / N; }
+};
+
+// A tile whose type does not say what it is a part of keeps its place there.
+template <unsigned N> struct thread_block_tile<N, void> : __tile<N> {
+    unsigned __rank, __count;
+    template <class Parent>
+    __device__ thread_block_tile(const thread_block_tile<N, Parent>& tile) : __rank(tile.meta_group_rank()), __count(tile.meta_group_size()) {}
+    __device__ unsigned meta_group_rank() const { return __rank; }
+    __device__ unsigned meta_group_size() const { return __count; }
+};
+
+struct coalesced_group {
+    unsigned __lanes;
+    __device__ void sync() const { __syncwarp(__lanes); }
+    __device__ unsigned num_threads() const { return __popc(__lanes); }
+    __device__ unsigned size() const { return num_threads(); }
+    __device__ unsigned thread_rank() const { return __popc(__lanes & ((1u << __lane_id()) - 1)); }
+    __device__ int any(int vote) const { return __ballot_sync(__lanes, vote) != 0; }
+    __device__ int all(int vote) const { return __ballot_sync(__lanes, vote) == __lanes; }
+    template <class T> __device__ T shfl(T v, unsigned rank) const {
+        unsigned rest = __lanes;
+        for (unsigned i = 0; i < rank; i++) rest &= rest - 1;
+        return __shfl_sync(__lanes, v, __ffs(rest) - 1);
+    }
+};
+
+// Any group within a block. With no lanes, it is the block.
+struct thread_group {
+    unsigned __lanes;
+    __device__ thread_group(const thread_block&) : __lanes(0) {}
+    __device__ thread_group(const coalesced_group& group) : __lanes(group.__lanes) {}
+    template <unsigned N, class Parent> __device__ thread_group(const thread_block_tile<N, Parent>&) : __lanes(__tile_mask(N)) {}
+    __device__ void sync() const { __lanes ? __syncwarp(__lanes) : thread_block::sync(); }
+    __device__ unsigned long long num_threads() const { return __lanes ? __popc(__lanes) : thread_block::size(); }
+    __device__ unsigned long long size() const { return num_threads(); }
+    __device__ unsigned long long thread_rank() const { return __lanes ? coalesced_group{__lanes}.thread_rank() : thread_block::thread_rank(); }
+};
+
+__device__ thread_block this_thread_block() { return {}; }
+__device__ grid_group this_grid() { return {}; }
+__device__ coalesced_group coalesced_threads() { return {__activemask()}; }
+
+template <unsigned N> __device__ thread_block_tile<N, thread_block> tiled_partition(const thread_block&) { return {}; }
+template <unsigned N, unsigned M, class Parent>
+__device__ thread_block_tile<N, thread_block_tile<M, Parent>> tiled_partition(const thread_block_tile<M, Parent>&) { return {}; }
+__device__ thread_group tiled_partition(const thread_block&, unsigned n) {
+    assert(n <= 32 && __popc(n) == 1);
+    unsigned lanes = thread_block::size() - (thread_block::thread_rank() & ~31u);
+    return coalesced_group{lanes < 32 ? __tile_mask(n) & ((1u << lanes) - 1) : __tile_mask(n)};
+}
+
+template <class Group> __device__ void sync(const Group& group) { group.sync(); }
+template <class Group> __device__ void synchronize(const Group& group) { group.sync(); }
+template <class Group> __device__ auto thread_rank(const Group& group) { return group.thread_rank(); }
+template <class Group> __device__ auto group_size(const Group& group) { return group.size(); }
+
+#define COMBINATION(name, result) \
+    template <class T> struct name { __device__ T operator()(T a, T b) const { return result; } };
+COMBINATION(plus, a + b) COMBINATION(less, b < a ? b : a) COMBINATION(greater, a < b ? b : a)
+COMBINATION(bit_and, a & b) COMBINATION(bit_or, a | b) COMBINATION(bit_xor, a ^ b)
+
+template <unsigned N, class Parent, class T, class Combine>
+__device__ T reduce(const thread_block_tile<N, Parent>& tile, T v, Combine combine) {
+    for (unsigned bit = N / 2; bit > 0; bit /= 2) v = combine(v, tile.shfl_xor(v, bit));
+    return v;
+}
+
+template <unsigned N, class Parent, class T, class Combine = plus<T>>
+__device__ T inclusive_scan(const thread_block_tile<N, Parent>& tile, T v, Combine combine = {}) {
+    for (unsigned delta = 1; delta < N; delta *= 2) {
+        T before = tile.shfl_up(v, delta);
+        v = tile.thread_rank() >= delta ? combine(v, before) : v;
+    }
+    return v;
+}
+
+template <unsigned N, class Parent, class T, class Combine = plus<T>>
+__device__ T exclusive_scan(const thread_block_tile<N, Parent>& tile, T v, Combine combine = {}) {
+    T before = tile.shfl_up(cooperative_groups::inclusive_scan(tile, v, combine), 1);
+    return tile.thread_rank() == 0 ? T{} : before;
+}
+
+}

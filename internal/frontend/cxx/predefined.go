@@ -1,0 +1,40 @@
+package cxx
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/lakmus-project/lakmus/internal/frontend/cxx/library"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
+	"github.com/lakmus-project/lakmus/internal/source"
+)
+
+const defaultArch = 80
+
+// predefined returns the macros that a compiler and its headers define, and then those of the command line.
+func predefined(file *source.File, language program.Dialect, opts ReadOptions) *source.File {
+	macros := []string{"__LAKMUS__ 1", "_Pragma(x)", `__FILE__ ""`, `__func__ ""`, `__FUNCTION__ ""`, `__PRETTY_FUNCTION__ ""`}
+	switch arch := cmp.Or(opts.Arch, defaultArch) * 10; {
+	case language == program.OpenCL:
+	case isHIP(file):
+		macros = append(macros, "__cplusplus 201703L", "__HIPCC__ 1", "__HIP_DEVICE_COMPILE__ 1")
+	default:
+		macros = append(macros, "__cplusplus 201703L", "__CUDACC__ 1", "__NVCC__ 1", fmt.Sprint("__CUDA_ARCH__ ", arch), fmt.Sprint("__CUDA_ARCH_LIST__ ", arch),
+			"__CUDACC_VER_MAJOR__ 13", "__CUDACC_VER_MINOR__ 0", "CUDART_VERSION 13000", "CUDA_VERSION 13000")
+	}
+	var text strings.Builder
+	for _, macro := range macros {
+		fmt.Fprintln(&text, "#define", macro)
+	}
+	text.WriteString(library.Macros)
+	if _, ok := opts.Defines["NDEBUG"]; ok {
+		text.WriteString("#define assert(...) ((void)0)\n")
+	}
+	for _, name := range slices.Sorted(maps.Keys(opts.Defines)) {
+		fmt.Fprintln(&text, "#define", strings.ReplaceAll(name+" "+opts.Defines[name], "\n", " "))
+	}
+	return &source.File{Name: "command line", Text: text.String()}
+}
