@@ -102,7 +102,7 @@ func (r *Runner) Observe(places []fault.Place) (*Outcome, []lanes.Scalar) {
 	for i, p := range places {
 		o, offset := s.Named(p.Object), lanes.Number(uint64(p.Offset))
 		if c := r.data.contents[o.ID]; c != nil {
-			values[i] = c.Load(0, offset, int(p.Size)).Value
+			values[i] = c.Load(0, offset, int(p.Size), true).Value
 		} else {
 			values[i] = s.Initial(o, offset, int(p.Size))
 		}

@@ -147,7 +147,7 @@ func (t *transfer) lane(g *group, op *code.Op, o *memory.Object, lane int, offse
 		}
 		switch op.Op {
 		case kernel.Load:
-			t.deliver(op, p, i, t.load(g, op, p))
+			t.deliver(op, p, i, t.load(g, op, p, op.Valued && (t.replaying() || !t.contended(op, o))))
 		case kernel.Store:
 			v := g.value(op.Args[1+i])
 			t.store(g, op, p, memory.Datum{Value: v.Lane(lane), Taint: v.Taint(lane)})
@@ -162,10 +162,10 @@ func (t *transfer) contended(op *code.Op, o *memory.Object) bool {
 	return op.Instr.Access.Order != program.Plain && t.treatment(o).Contended
 }
 
-func (t *transfer) load(g *group, op *code.Op, p place) memory.Datum {
+func (t *transfer) load(g *group, op *code.Op, p place, valued bool) memory.Datum {
 	c, size := t.contents[p.object.ID], op.Type.Size()
 	if c == nil || c.Settled() {
-		if !op.Valued || !t.treatment(p.object).Valued {
+		if !valued || !t.treatment(p.object).Valued {
 			return memory.Datum{}
 		}
 		return memory.Datum{Value: t.Initial(p.object, p.offset, size)}
@@ -173,7 +173,7 @@ func (t *transfer) load(g *group, op *code.Op, p place) memory.Datum {
 	if c.Space == kernel.Global {
 		t.Box.Extent[cohort.Round] = 1
 	}
-	d := c.Load(g.thread(p.lane), p.offset, size)
+	d := c.Load(g.thread(p.lane), p.offset, size, valued)
 	if d.Unwritten == bitvec.False || !op.Used {
 		return d
 	}
@@ -225,18 +225,26 @@ func (t *transfer) store(g *group, op *code.Op, p place, d memory.Datum) {
 }
 
 func (t *transfer) update(g *group, op *code.Op, p place) {
-	old, update := t.load(g, op, p), op.Instr.Access.Update
+	update, how, thread, guard := op.Instr.Access.Update, t.treatment(p.object), g.thread(p.lane), t.And(g.guards.At(p.lane), p.when)
 	operand, last := g.value(op.Args[1]), g.value(op.Args[len(op.Args)-1])
 	d := memory.Datum{Value: operand.Lane(p.lane), Taint: operand.Taint(p.lane)}
+	racing := how.Contended && !t.replaying()
+	old := t.load(g, op, p, !racing)
 	if update != kernel.Exchange {
-		t.useTaint(op, g.thread(p.lane), old.Taint, t.And(g.guards.At(p.lane), p.when))
+		t.useTaint(op, thread, old.Taint, guard)
 		old.Taint, d.Taint = lanes.Taint{}, t.Taints.Union(d.Taint, last.Taint(p.lane)).WithBytes(lanes.AllBytes(op.Type))
-		if t.treatment(p.object).Valued {
-			d.Value = t.apply(update, op.Type, old.Value, d.Value, last.Lane(p.lane))
+	}
+	t.deliver(op, p, 0, old)
+	if c := t.contents[p.object.ID]; how.Valued && racing && how.Commutes {
+		if d.Taint.Bytes == 0 && c.Defer(thread, p.offset, kernel.Arithmetic{Op: update.Operation(op.Type), Type: op.Type}, d.Value, guard) {
+			return
 		}
+		old = c.Load(thread, p.offset, op.Type.Size(), true)
+	}
+	if how.Valued && update != kernel.Exchange && (!racing || how.Commutes) {
+		d.Value = t.apply(update, op.Type, old.Value, d.Value, last.Lane(p.lane))
 	}
 	t.store(g, op, p, d)
-	t.deliver(op, p, 0, old)
 }
 
 // apply returns what an atomic leaves in its cell.
