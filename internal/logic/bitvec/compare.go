@@ -59,12 +59,34 @@ func (b *Table) sumBelow(addends []Addend, limit int64) Term {
 	if n := b.nodes[rest]; n.Op == kernel.ZeroExtend && n.From == kernel.Pred {
 		cond = b.Not(n.args[0])
 	} else {
-		cond = b.operation(below, rest, b.Int(limit))
+		cond = b.withOrder(b.operation(below, rest, b.Int(limit)), scaled, limit)
 	}
 	if divisor < 0 {
 		return b.Not(cond)
 	}
 	return cond
+}
+
+// withOrder adds to a comparison of two elements of a sorted array what it says of their indices.
+func (b *Table) withOrder(cond Term, addends []Addend, limit int64) Term {
+	if len(addends) != 2 || addends[0].Factor != 1 || addends[1].Factor != -1 {
+		return cond
+	}
+	var elements [2]node
+	for i, a := range addends {
+		n := b.nodes[a.Term]
+		if b.isExtension(a.Term) {
+			n = b.nodes[n.args[0]]
+		}
+		if elements[i] = n; n.Op != opElement || !b.arrays[n.value].Sorted || n.span != b.nodes[a.Term].span || n.value != elements[0].value {
+			return cond
+		}
+	}
+	i, j := elements[0].args[0], elements[1].args[0]
+	if limit <= 0 {
+		return b.And(cond, b.Less(i, j, true))
+	}
+	return b.Or(cond, b.Not(b.Less(j, i, true)))
 }
 
 // reduce divides addends by their common divisor, whose sign makes the first one positive.
@@ -104,6 +126,9 @@ func (b *Table) Equal(x, y Term) Term {
 			return False
 		}
 		constant /= divisor
+		if cond, ok := b.equalParts(t, addends, constant); ok {
+			return cond
+		}
 	}
 	switch first := addends[0]; {
 	case len(addends) == 1 && (first.Factor == 1 || first.Factor == -1):
@@ -112,6 +137,65 @@ func (b *Table) Equal(x, y Term) Term {
 		return b.equalAtoms(first.Term, addends[1].Term)
 	}
 	return b.operation(kernel.Arithmetic{Op: kernel.Eq, Type: t}, b.sum(t, addends, 0), b.Const(t, uint64(-constant)))
+}
+
+// equalParts splits the condition that a sum, which does not wrap, is 0 into simpler ones.
+func (b *Table) equalParts(t kernel.Type, addends []Addend, constant int64) (Term, bool) {
+	if len(addends) < 2 {
+		return False, false
+	}
+	// At an end of its range, each addend is at an end of its own.
+	if span := b.spanOf(addends, constant); span.Low == 0 || span.High == 0 {
+		cond := True
+		for _, a := range addends {
+			end := b.nodes[a.Term].span.High
+			if (span.Low == 0) == (a.Factor > 0) {
+				end = b.nodes[a.Term].span.Low
+			}
+			cond = b.And(cond, b.Equal(a.Term, b.Const(t, uint64(end))))
+		}
+		return cond, true
+	}
+	radix, first, last := b.radix(addends, constant)
+	if radix == 0 || first < last {
+		return False, false
+	}
+	var high, low []Addend
+	for _, a := range addends {
+		if a.Factor%radix == 0 {
+			high = append(high, a)
+		} else {
+			low = append(low, a)
+		}
+	}
+	zero := b.Const(t, 0)
+	return b.And(Bool(first == last), b.And(b.Equal(b.sum(t, high, first*radix), zero), b.Equal(b.sum(t, low, constant-first*radix), zero))), true
+}
+
+// radix looks for a factor such that the addends which it does not divide, with the constant,
+// can make few of its multiples: from first to last times it. As with the digits of a
+// number, those must then cancel the other addends on their own. It returns 0 if there is none.
+func (b *Table) radix(addends []Addend, constant int64) (radix, first, last int64) {
+	var tried int64
+	for _, candidate := range addends {
+		factor := max(candidate.Factor, -candidate.Factor)
+		if factor == tried {
+			continue
+		}
+		span, proper := Interval{constant, constant}, false
+		for _, a := range addends {
+			if a.Factor%factor != 0 {
+				span, proper = span.plus(b.nodes[a.Term].span.times(a.Factor)), true
+			}
+		}
+		if tried = factor; !proper || span == Everything || factor < 0 {
+			continue
+		}
+		if low, high := -floorDiv(-span.Low, factor), floorDiv(span.High, factor); low >= high && (radix == 0 || low > high) {
+			radix, first, last = factor, low, high
+		}
+	}
+	return radix, first, last
 }
 
 // neverWraps tells whether the only multiple of 2^width in a span can be 0.
@@ -164,7 +248,8 @@ func (b *Table) MayEqual(x, y Term) bool {
 	case !span.Contains(0) || constant%divisor != 0:
 		return false
 	case len(addends) != 2 || constant != 0 || addends[0].Factor != -addends[1].Factor:
-		return true
+		_, first, last := b.radix(addends, constant)
+		return first <= last
 	}
 	n, m := &b.nodes[addends[0].Term], &b.nodes[addends[1].Term]
 	if b.isExtension(addends[0].Term) && n.Arithmetic == m.Arithmetic ||

@@ -19,7 +19,8 @@ func (s Interval) Contains(n int64) bool { return s.Low <= n && n <= s.High }
 // Meets tells whether two intervals have a number in common.
 func (s Interval) Meets(o Interval) bool { return s.Low <= o.High && o.Low <= s.High }
 
-func (s Interval) hull(o Interval) Interval { return Interval{min(s.Low, o.Low), max(s.High, o.High)} }
+// Hull returns the least interval that has both.
+func (s Interval) Hull(o Interval) Interval { return Interval{min(s.Low, o.Low), max(s.High, o.High)} }
 
 func (s Interval) plus(o Interval) Interval {
 	low, high := s.Low+o.Low, s.High+o.High
@@ -120,7 +121,7 @@ func (b *Table) bounds(s *shape) (Interval, uint64) {
 	case opElement:
 		return b.arrays[s.value].Span, all
 	case kernel.Select:
-		return b.nodes[y].span.hull(b.nodes[z].span), onesY | b.nodes[z].ones
+		return b.nodes[y].span.Hull(b.nodes[z].span), onesY | b.nodes[z].ones
 	case kernel.And:
 		return Everything, onesX & onesY
 	case kernel.Or, kernel.Xor:
@@ -138,7 +139,7 @@ func (b *Table) bounds(s *shape) (Interval, uint64) {
 		return Interval{int64(t.Bits() - bits.Len64(onesX)), int64(t.Bits())}, all
 	case kernel.Mul:
 		sx, sy := b.nodes[x].span, b.nodes[y].span
-		return sx.times(sy.Low).hull(sx.times(sy.High)), all << (bits.TrailingZeros64(onesX) + bits.TrailingZeros64(onesY))
+		return sx.times(sy.Low).Hull(sx.times(sy.High)), all << (bits.TrailingZeros64(onesX) + bits.TrailingZeros64(onesY))
 	case kernel.SMin, kernel.SMax, kernel.UMin, kernel.UMax:
 		return b.extremeBounds(s.Op, x, y), onesX | onesY
 	case kernel.LShr:
@@ -151,7 +152,7 @@ func (b *Table) bounds(s *shape) (Interval, uint64) {
 		if count, ok := b.Value(y); ok {
 			return Interval{sx.Low >> count, sx.High >> count}, all
 		}
-		return sx.hull(Interval{}), all
+		return sx.Hull(Interval{}), all
 	case kernel.UDiv, kernel.URem, kernel.SDiv, kernel.SRem:
 		return b.quotientBounds(s.Op, x, y), all
 	case kernel.UMulHigh:
@@ -191,7 +192,7 @@ func (b *Table) quotientBounds(op kernel.Op, x, y Term) Interval {
 	case !signed && sx.Low < 0:
 		return Everything
 	case sy.Low == 0:
-		return sx.hull(Interval{})
+		return sx.Hull(Interval{})
 	}
 	return Interval{min(sx.Low/sy.Low, sx.Low/sy.High), max(sx.High/sy.Low, sx.High/sy.High)}
 }

@@ -42,7 +42,7 @@ func newDetector(s *state, warps int) *detector {
 		sp := &d.spaces[i]
 		sp.History = race.NewHistory(&s.Rules, warps)
 		sp.Report = d.conflict
-		sp.log = race.Log{Rules: &s.Rules, Clocks: sp.Clocks, Unknowns: &s.Unknowns, Comparing: s.Comparing != nil}
+		sp.log = race.Log{Context: s.ctx, Rules: &s.Rules, Clocks: sp.Clocks, Unknowns: &s.Unknowns, Comparing: s.Comparing != nil}
 		sp.log.Suspect = d.suspect
 	}
 	return d

@@ -6,7 +6,6 @@ import (
 
 	"github.com/lakmus-project/lakmus/internal/engine/simt/finding"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
-	"github.com/lakmus-project/lakmus/internal/ir/kernel"
 	"github.com/lakmus-project/lakmus/internal/logic/bitvec"
 )
 
@@ -53,12 +52,11 @@ func Cross(ctx context.Context, rules *Rules, excerpts []*Excerpt, comparing boo
 			continue
 		}
 		c := &Crossing{sides: [2][]Entry{copies.of(a, 0), copies.of(b, 1)}}
-		s := search{table: table, comparing: comparing}
+		s := search{ctx: ctx, table: table, comparing: comparing}
 		s.pair(c.sides[0], c.sides[1], func(x, y *Entry) bitvec.Term { return differ(x.block, y.block) },
 			&watching{func(e *Entry) bitvec.Term { return e.block }, differ})
 		if len(s.conditions) > 0 {
-			slices.Sort(s.conditions)
-			c.Suspicion = finding.Suspicion{Key: KeyOf(kind, a.class, b.class), Site: b.class.Instr.Site, Conditions: slices.Compact(s.conditions)}
+			c.Suspicion = finding.Suspicion{Key: KeyOf(kind, a.class, b.class), Site: b.class.Instr.Site, Conditions: s.conditions}
 			crossings = append(crossings, c)
 		}
 	}
@@ -116,7 +114,7 @@ func (c *copier) of(like *stream, side int) []Entry {
 			block, holds := im.Import(excerpt.block), im.Import(excerpt.holds)
 			seen := map[Entry]bool{}
 			for _, e := range s.all {
-				e = Entry{Offset: im.Import(e.Offset), Guard: c.table.And(holds, im.Import(e.Guard)), Value: im.Import(e.Value), block: c.table.Extend(block, kernel.I64, false)}
+				e = Entry{Offset: im.Import(e.Offset), Guard: c.table.And(holds, im.Import(e.Guard)), Value: im.Import(e.Value), block: block, thread: e.thread}
 				if !seen[e] {
 					seen[e], entries = true, append(entries, e)
 				}

@@ -1,6 +1,7 @@
 package race
 
 import (
+	"context"
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/engine/simt/code"
@@ -43,6 +44,7 @@ type guardedSync struct {
 
 // A Log has the accesses of one run to the objects of one address space whose accesses depend on unknown data.
 type Log struct {
+	Context  context.Context
 	Rules    *Rules
 	Clocks   *Clocks
 	Unknowns *lanes.Unknowns
@@ -129,7 +131,7 @@ func pairsOf(streams []*stream) func(yield func(a, b *stream) bool) {
 }
 
 func (l *Log) search(a, b *stream) *search {
-	return &search{table: l.Unknowns.Terms(), comparing: l.Comparing, symmetric: a == b}
+	return &search{ctx: l.Context, table: l.Unknowns.Terms(), comparing: l.Comparing, symmetric: a == b}
 }
 
 func (l *Log) suspect(key finding.Key, at *stream, conditions []bitvec.Term) {
@@ -180,9 +182,13 @@ func (l *Log) pairAt(a, b *stream, apart program.Scope) []bitvec.Term {
 					return table.Apply(kernel.Arithmetic{Op: kernel.LShr, Type: kernel.I64}, t, table.Int(5))
 				}
 				different, sameWarp := table.Not(table.Equal(x, y)), table.Equal(warp(x), warp(y))
-				return map[program.Scope]bitvec.Term{
-					program.NoScope: different, program.SubGroup: table.And(different, sameWarp), program.WorkGroup: table.Not(sameWarp),
-				}[apart]
+				switch apart {
+				case program.SubGroup:
+					return table.And(different, sameWarp)
+				case program.WorkGroup:
+					return table.Not(sameWarp)
+				}
+				return different
 			},
 		}
 	}

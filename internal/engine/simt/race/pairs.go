@@ -1,6 +1,9 @@
 package race
 
 import (
+	"context"
+	"slices"
+
 	"github.com/lakmus-project/lakmus/internal/engine/simt/cohort"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
@@ -9,6 +12,7 @@ import (
 
 // A search makes the conditions under which an entry of one list meets an entry of another.
 type search struct {
+	ctx        context.Context
 	table      *bitvec.Table
 	comparing  bool // whether they must also have different values
 	symmetric  bool // whether the lists are the same, so that each pair comes twice
@@ -23,68 +27,74 @@ type watching struct {
 	differ func(x, y bitvec.Term) bitvec.Term
 }
 
-// The variables of the two watched accesses lie just below those of the run.
-const (
-	watchedOffset = lanes.FirstLocal - 1 - iota
-	watchedWho
-	_
-	watchedValue // and the ones below it, by side and type
-)
+// variable returns a new one. Its ID lies between those of the parameters and those of the run.
+func (s *search) variable(t kernel.Type, span bitvec.Interval) bitvec.Term {
+	return s.table.Variable(lanes.FirstLocal-1-bitvec.ID(s.table.Len()), t, span)
+}
 
-// maxPairTests is how many pairs are looked at one by one before watching is cheaper.
-const maxPairTests = 1 << 21
+// With more pairs than these to look at or to make terms for, watching is cheaper.
+const (
+	maxPairTests = 1 << 21
+	maxPairTerms = 1 << 16
+)
 
 func (s *search) pair(xs, ys []Entry, unordered func(x, y *Entry) bitvec.Term, watch *watching) {
 	if len(xs) == 0 || len(ys) == 0 {
 		return
 	}
-	type pair struct{ x, y *Entry }
-	var pairs []pair
-	tests, room := 0, 8*(len(xs)+len(ys))+2048
-	buckets := s.buckets(xs, ys)
-	for i := range xs {
+	before, tests, made := len(s.conditions), 0, 0
+	buckets, listed := s.buckets(xs, ys), map[bitvec.Term]bool{bitvec.False: true}
+	for i := 0; i < len(xs) && s.ctx.Err() == nil; i++ {
 		x := &xs[i]
 		for y := range buckets.candidates(x) {
 			if tests++; s.symmetric && y.serial <= x.serial || !s.table.MayEqual(x.Offset, y.Offset) {
 				continue
 			}
-			if watch == nil {
-				s.add(x, y, unordered(x, y))
-			} else if x.thread != y.thread || x.block != y.block {
-				pairs = append(pairs, pair{x, y})
+			if condition := s.meet(x, y, unordered(x, y)); !listed[condition] {
+				listed[condition], s.conditions = true, append(s.conditions, condition)
 			}
+			made++
 		}
-		if watch != nil && (tests > maxPairTests || len(pairs) > room) {
-			s.watch(xs, ys, watch)
+		if watch != nil && (tests > maxPairTests || made > maxPairTerms || len(listed) > 2*(len(xs)+len(ys))+1024) {
+			// The first few pairs stay: if there is a race, it is often among them, and they are easy.
+			if s.conditions = s.conditions[:min(len(s.conditions), before+16)]; s.apart(xs, ys, watch) {
+				s.conditions = s.conditions[:before]
+			} else {
+				s.watch(xs, ys, watch)
+			}
 			return
 		}
 	}
-	for _, p := range pairs {
-		s.add(p.x, p.y, unordered(p.x, p.y))
-	}
 }
 
-func (s *search) add(x, y *Entry, condition bitvec.Term) {
+// meet returns the condition that two entries race, given that they are unordered.
+func (s *search) meet(x, y *Entry, unordered bitvec.Term) bitvec.Term {
 	b := s.table
-	if condition == bitvec.False {
-		return
+	if unordered == bitvec.False {
+		return bitvec.False
 	}
-	if s.comparing {
+	condition := b.And(unordered, b.Equal(x.Offset, y.Offset))
+	if s.comparing && condition != bitvec.False {
 		condition = b.And(condition, b.Not(b.Equal(x.Value, y.Value)))
 	}
-	if condition = b.And(b.And(condition, b.Equal(x.Offset, y.Offset)), b.And(x.Guard, y.Guard)); condition != bitvec.False {
-		s.conditions = append(s.conditions, condition)
+	if condition == bitvec.False {
+		return condition
 	}
+	return b.And(condition, b.And(x.Guard, y.Guard))
 }
 
 func (s *search) watch(xs, ys []Entry, w *watching) {
 	b := s.table
-	offset := b.Variable(watchedOffset, kernel.I64, bitvec.Everything)
+	span, threads := b.Signed(xs[0].Offset), bitvec.Interval{}
+	for _, e := range slices.Concat(xs, ys) {
+		span, threads = span.Hull(b.Signed(e.Offset)), threads.Hull(b.Signed(w.who(&e)))
+	}
+	offset := s.variable(kernel.I64, span)
 	var sides, who, value [2]bitvec.Term
 	for side, entries := range [2][]Entry{xs, ys} {
-		who[side] = b.Variable(watchedWho-bitvec.ID(side), kernel.I64, bitvec.Everything)
+		who[side] = s.variable(kernel.I64, threads)
 		if t := b.Type(entries[0].Value); s.comparing {
-			value[side] = b.Variable(watchedValue-bitvec.ID(side)-2*bitvec.ID(t), t, bitvec.Everything)
+			value[side] = s.variable(t, bitvec.Everything)
 		}
 		// Entries of one thread come together, which spares the solver a test for each.
 		var threads []bitvec.Term
