@@ -2,7 +2,6 @@ package bitvec
 
 import (
 	"encoding/binary"
-	"math/bits"
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
@@ -237,57 +236,6 @@ func gcd(x, y int64) int64 {
 		x, y = y, x%y
 	}
 	return max(x, -x)
-}
-
-// mask returns x & m.
-func (b *Table) mask(x Term, m uint64) Term {
-	t, ones := b.Type(x), b.nodes[x].ones
-	switch {
-	case ones&m == 0:
-		return b.Const(t, 0)
-	case ones&^m == 0:
-		return x
-	}
-	if n := b.nodes[x]; n.Op == kernel.And {
-		if inner, ok := b.Value(n.args[1]); ok {
-			return b.mask(n.args[0], m&inner)
-		}
-	}
-	addends, constant := b.linear(x)
-	if _, disjoint := b.fields(t, addends, uint64(constant)&t.Mask()); disjoint {
-		if !slices.ContainsFunc(addends, func(a Addend) bool { f := b.field(t, a); return f&m != 0 && f&^m != 0 }) {
-			kept := slices.DeleteFunc(slices.Clone(addends), func(a Addend) bool { return b.field(t, a)&m == 0 })
-			return b.sum(t, kept, constant&int64(m))
-		}
-	}
-	// No addend changes the bits below its own.
-	low := uint64(1)<<bits.Len64(m) - 1
-	kept := slices.DeleteFunc(slices.Clone(addends), func(a Addend) bool { return b.field(t, a)&low == 0 })
-	if lower := b.sum(t, kept, t.Signed(uint64(constant)&low)); lower != x {
-		return b.mask(lower, m)
-	}
-	if m == low && int64(m+1) > 0 {
-		if _, remainder, ok := b.divide(x, int64(m+1)); ok {
-			return remainder
-		}
-	}
-	return b.operation(kernel.Arithmetic{Op: kernel.And, Type: t}, x, b.Const(t, m))
-}
-
-// popCount counts the bits of a concatenation field by field, so that the counts of two
-// overlapping parts of a ballot have a difference that is easy to see.
-func (b *Table) popCount(x Term) Term {
-	t := b.Type(x)
-	addends, constant := b.linear(x)
-	_, disjoint := b.fields(t, addends, uint64(constant)&t.Mask())
-	if !disjoint || slices.ContainsFunc(addends, func(a Addend) bool { return b.nodes[a.Term].ones != 1 }) {
-		return b.operation(kernel.Arithmetic{Op: kernel.PopCount, Type: t}, x)
-	}
-	counts := make([]Addend, len(addends))
-	for i, a := range addends {
-		counts[i] = Addend{a.Term, int64(bits.OnesCount64(b.field(t, a)))}
-	}
-	return b.sum(t, counts, int64(bits.OnesCount64(uint64(constant)&t.Mask())))
 }
 
 // Cases splits x on a condition that moves it by at least jump, as a choice between two

@@ -3,8 +3,6 @@ package bitvec
 import (
 	"context"
 	"errors"
-	"maps"
-	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/logic/gates"
 	"github.com/lakmus-project/lakmus/internal/logic/sat"
@@ -142,41 +140,4 @@ func (s *Solver) solution() *Model {
 		}
 	}
 	return m
-}
-
-// Shrink returns a model of cond that fixes only the elements that cond looks at, with
-// zeros or small numbers where they will do.
-func (b *Table) Shrink(cond Term, m *Model) *Model {
-	const maxTries = 256 // each evaluates cond
-	m, tries := b.restrict(cond, m), 0
-	for _, a := range b.arrays {
-		for _, index := range slices.Sorted(maps.Keys(m.Elements(a))) {
-			for _, small := range [...]uint64{0, 1} {
-				value, fixed := m.Elements(a)[index]
-				if !fixed || value <= small || a.Distinct || a.Sorted || !a.Span.Contains(int64(small)) || tries == maxTries {
-					break
-				}
-				tries++
-				smaller := m.Clone()
-				if smaller.row(a).set(index, small); b.Eval(cond, smaller) != 0 && !smaller.Invalid {
-					m = smaller
-				}
-			}
-		}
-	}
-	return b.restrict(cond, m)
-}
-
-// restrict drops the elements that the evaluation of cond does not look at.
-func (b *Table) restrict(cond Term, m *Model) *Model {
-	e := b.Evaluator(m.Clone())
-	e.Eval(cond)
-	kept := NewModel()
-	kept.variables = e.model.variables
-	for x, value := range e.values {
-		if n := &b.nodes[x]; n.Op == opElement {
-			kept.row(b.arrays[n.value]).set(int64(e.Eval(n.args[0])), value)
-		}
-	}
-	return kept
 }

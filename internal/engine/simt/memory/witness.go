@@ -10,7 +10,10 @@ import (
 	"github.com/lakmus-project/lakmus/internal/logic/bitvec"
 )
 
-// Describe returns the input that a model stands for. It leaves out what is zero unless it has a range.
+// fewCells is how many cells of one buffer are all named, even those that hold zeros.
+const fewCells = 8
+
+// Describe returns the input that a model stands for.
 func (m *Map) Describe(model *bitvec.Model) []fault.Input {
 	var input []fault.Input
 	for _, o := range m.Objects {
@@ -44,7 +47,7 @@ func (o *Object) describe(model *bitvec.Model, input []fault.Input) []fault.Inpu
 		for at := int64(0); at < scalar.Size; at += width {
 			value |= elements[start+at] << (8 * at)
 		}
-		if done = start + scalar.Size; value != 0 || o.array.Distinct || o.array.Sorted {
+		if done = start + scalar.Size; value != 0 || len(elements) <= fewCells || o.array.Distinct || o.array.Sorted {
 			input = append(input, fault.Input{Name: o.Name + suffix, Value: format(scalar, value), Bits: value, Place: o.Place(start, scalar.Size)})
 		}
 	}
