@@ -2,7 +2,6 @@ package block
 
 import (
 	"github.com/lakmus-project/lakmus/internal/engine/simt/code"
-	"github.com/lakmus-project/lakmus/internal/engine/simt/cohort"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/memory"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
@@ -81,9 +80,6 @@ func (a *accessor) known(g *group, op *code.Op, o *memory.Object, among lanes.Ma
 }
 
 func (a *accessor) unknown(g *group, op *code.Op, o *memory.Object, lane int, offset lanes.Scalar, when bitvec.Term) {
-	if offset.Slope.At(cohort.Round) != 0 || o != nil && o.Written {
-		a.Box.Extent[cohort.Round] = 1
-	}
 	if !a.bounds.unknown(g, op, o, lane, offset, when) {
 		return
 	}

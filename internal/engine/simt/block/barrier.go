@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/engine/simt/code"
-	"github.com/lakmus-project/lakmus/internal/engine/simt/cohort"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/finding"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
 	"github.com/lakmus-project/lakmus/internal/ir/fault"
@@ -94,7 +93,6 @@ func (b *barriers) arrive(w *warp) bool {
 	bar.count = count
 	bar.arrived++
 	if count != 0 || b.phases.counted {
-		b.Box.Extent[cohort.Round] = 1
 		if !b.phases.arrive(int(number), w.index, count != 0) {
 			b.doubt(op.Instr.Site, "a warp can arrive at this barrier before its last phase is over, so which threads meet depends on the schedule", bitvec.True)
 		}
@@ -288,7 +286,6 @@ func (b *barriers) completeGuarded(force bool) bool {
 			return false
 		}
 	}
-	b.Box.Extent[cohort.Round] = 1
 	b.races.guardedBarrier(fenced, func(thread int) bitvec.Term { return passes[thread] })
 	for i := range b.open {
 		b.open[i] = barrier{waiting: b.open[i].waiting[:0]}

@@ -4,7 +4,6 @@ import (
 	"math/bits"
 
 	"github.com/lakmus-project/lakmus/internal/engine/simt/code"
-	"github.com/lakmus-project/lakmus/internal/engine/simt/cohort"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/memory"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
@@ -141,7 +140,6 @@ func (c *calculator) activeMask(g *group, op *code.Op) {
 	if op.Matters && bits.OnesCount32(uint32(g.warp.live)) > 1 {
 		c.doubt(op.Instr.Site, "it depends on which lanes happen to run together, and only the case that all do was checked", c.anyOf(g.lanes, g.guards))
 	}
-	c.Box.Extent[cohort.Round] = 1
 	c.result.SetUniform(kernel.I32, c.maskOf(g.lanes, g.guards.At))
 }
 

@@ -43,7 +43,7 @@ func newDetector(s *state, warps int) *detector {
 		sp.History = race.NewHistory(&s.Rules, warps)
 		sp.Report = d.conflict
 		sp.log = race.Log{Context: s.ctx, Rules: &s.Rules, Clocks: sp.Clocks, Unknowns: &s.Unknowns, Comparing: s.Comparing != nil}
-		sp.log.Suspect = d.suspect
+		sp.log.Suspect = func(key finding.Key, site *kernel.Site, when bitvec.Term) { d.outcome.Suspect(key, site, when) }
 	}
 	return d
 }
@@ -101,15 +101,11 @@ func (d *detector) unknown(g *group, op *code.Op, o *memory.Object, lane int, of
 		d.outcome.Needs.AddUncertain(o)
 		return
 	}
-	d.Box.Extent[cohort.Round] = 1
 	if d.Comparing != nil && (!d.Comparing[o] || !op.Class.Write) {
 		return
 	}
 	log, start, granule := &d.spaces[race.SpaceOf(o)].log, d.Term(kernel.I64, offset), 1<<o.Granule
-	if o.Space == kernel.Global {
-		// The solver meets these entries again beside those of other blocks, where the run's assumption is not at hand.
-		guard = d.And(d.assumed, guard)
-	}
+	guard = d.And(d.assumed, guard)
 	for at := 0; at < op.Class.Size; at += granule {
 		e := race.Entry{Offset: d.Terms().Plus(start, int64(at)), Guard: guard}
 		if d.Comparing != nil {
@@ -130,11 +126,6 @@ func (d *detector) stored(g *group, op *code.Op, lane, at, granule int) bitvec.T
 	return b.Extend(b.Apply(kernel.Arithmetic{Op: kernel.LShr, Type: whole}, value, b.Const(whole, uint64(at%size*8))), t, false)
 }
 
-// suspect takes a condition from a log. Even one that always holds needs a replay, for the details.
-func (d *detector) suspect(key finding.Key, site *kernel.Site, condition bitvec.Term) {
-	d.outcome.Suspect(key, site, d.And(d.assumed, condition))
-}
-
 // handOverGap is why accesses that no barrier orders may yet be ordered.
 const handOverGap = "fences and atomics may order this access with another thread's, and whether they do is not decided"
 
@@ -146,7 +137,7 @@ func (d *detector) conflict(c race.Conflict) {
 		d.outcome.Needs.AddUncertain(o)
 	case d.handOver && d.Program.Synchronises:
 		d.doubt(later.Instr.Site, handOverGap, bitvec.True)
-	case !d.outcome.Seen(key):
+	case !d.outcome.Seen(key) || c.Distance > program.SubGroup && d.outcome.Replace(key):
 		// The message speaks of the write, which is mostly what has to wait.
 		if !later.Write {
 			c.Earlier, c.Later = c.Later, c.Earlier
@@ -156,7 +147,7 @@ func (d *detector) conflict(c race.Conflict) {
 			events[1].Role = "the other " + noun(events[1].Instr)
 		}
 		d.outcome.See(&finding.Sighting{
-			Key: key, Object: o.ID, Decides: later.Matters || earlier.Matters || key.Sides == finding.TwoWrites && d.treatment(o).Valued,
+			Key: key, Provisional: c.Distance == program.SubGroup, Decides: later.Matters || earlier.Matters || key.Sides == finding.TwoWrites && d.treatment(o).Valued,
 			Fault: fault.Fault{Kind: c.Kind, Message: raceMessage(c, events[0].Place.Cell), Events: events, UnusedRead: key.Sides == finding.UnusedRead},
 		})
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/engine/simt/code"
-	"github.com/lakmus-project/lakmus/internal/engine/simt/cohort"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/finding"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/memory"
 	"github.com/lakmus-project/lakmus/internal/ir/fault"
@@ -35,7 +34,6 @@ const waitingDepth = 2
 
 // fork notes that unknown data decides whether a group leaves a loop and those in it.
 func (l *loops) fork(g *group, outermost *code.Loop) {
-	l.Box.Extent[cohort.Round] = 1
 	for loop := outermost; loop != nil; {
 		g.warp.loops[loop.Index].forked = true
 		inner := loop.Inner

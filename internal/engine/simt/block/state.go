@@ -52,7 +52,7 @@ func (s *state) report(kind fault.Kind, op *code.Op, message string, events ...f
 }
 
 func (s *state) see(key finding.Key, message string, events ...fault.Event) {
-	s.outcome.See(&finding.Sighting{Key: key, Fault: fault.Fault{Kind: key.Kind, Message: message, Events: events}, Object: -1})
+	s.outcome.See(&finding.Sighting{Key: key, Fault: fault.Fault{Kind: key.Kind, Message: message, Events: events}})
 }
 
 func (s *state) event(in *kernel.Instr, thread int, role string) fault.Event {

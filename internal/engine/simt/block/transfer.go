@@ -170,9 +170,6 @@ func (t *transfer) load(g *group, op *code.Op, p place, valued bool) memory.Datu
 		}
 		return memory.Datum{Value: t.Initial(p.object, p.offset, size)}
 	}
-	if c.Space == kernel.Global {
-		t.Box.Extent[cohort.Round] = 1
-	}
 	d := c.Load(g.thread(p.lane), p.offset, size, valued)
 	if d.Unwritten == bitvec.False || !op.Used {
 		return d
@@ -212,7 +209,6 @@ func (t *transfer) store(g *group, op *code.Op, p place, d memory.Datum) {
 	if c == nil || c.Settled() {
 		return
 	}
-	t.Box.Extent[cohort.Round] = 1
 	if !c.Tainting {
 		d.Taint = lanes.Taint{}
 	}

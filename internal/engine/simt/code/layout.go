@@ -217,5 +217,5 @@ func (n siteNumbers) lines(site *kernel.Site) int32 { return n.chain(site.InUser
 
 // place tells apart barriers that order different memory, too.
 func (n siteNumbers) place(in *kernel.Instr) int32 {
-	return n.number(link{line: -1, column: int(in.Sync.Fenced), caller: n.chain(in.Site, true)})
+	return n.number(link{line: -1, column: int(in.Sync.Fenced)<<8 | int(in.Sync.Scope), caller: n.chain(in.Site, true)})
 }

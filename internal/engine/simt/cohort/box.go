@@ -36,16 +36,6 @@ func (s *Slope) At(axis int) int64 {
 	return s[axis]
 }
 
-// Without returns s with no gain along one axis.
-func (s *Slope) Without(axis int) *Slope {
-	if s.At(axis) == 0 {
-		return s
-	}
-	var part Slope
-	part[axis] = s[axis]
-	return Combine(kernel.I64, s, 1, &part, -1)
-}
-
 // A Box is the part of a cohort that has behaved like its origin so far. It only shrinks.
 type Box struct {
 	Extent [Axes]int64
@@ -61,7 +51,6 @@ func (b *Box) Reset(c Cohort) {
 	for i, a := range c.Axes {
 		b.Extent[i] = a.Extent
 	}
-	b.Extent[Round] = 1
 }
 
 // Cohort returns the blocks that are in the box.
@@ -134,7 +123,7 @@ func (b *Box) Confine(s *Slope, down, up uint64) {
 	for {
 		next := -1
 		for i, gain := range s {
-			if gain != 0 && !done[i] && b.Extent[i] > 1 && (next < 0 || next == Round || i != Round && abs(gain) < abs(s[next])) {
+			if gain != 0 && !done[i] && b.Extent[i] > 1 && (next < 0 || abs(gain) < abs(s[next])) {
 				next = i
 			}
 		}

@@ -11,11 +11,8 @@ package cohort
 
 import "github.com/lakmus-project/lakmus/internal/ir/kernel"
 
-// The axes. Those before Round step through blocks, and Round through the rounds of a loop.
-const (
-	Round = 6
-	Axes  = Round + 1
-)
+// Axes is how many a cohort has: one for each dimension, and as many for kernels that divide an index.
+const Axes = 6
 
 // An Axis is a direction in the grid.
 type Axis struct {
@@ -31,7 +28,7 @@ const maxStrikes = 4
 // A Cohort is a set of blocks.
 type Cohort struct {
 	Origin kernel.Dim
-	Axes   [Round]Axis // those that are unused have an Extent of 1
+	Axes   [Axes]Axis // those that are unused have an Extent of 1
 }
 
 // Grid returns the cohort of all blocks. Unless they may run together, they are handed out one by one.
@@ -83,7 +80,7 @@ func (c Cohort) slice(axis int, from, end int64) Cohort {
 
 // Halve splits c along an axis whose blocks are run one by one. It fails if there is none.
 func (c Cohort) Halve() (first, second Cohort, ok bool) {
-	for i := Round - 1; i >= 0; i-- {
+	for i := Axes - 1; i >= 0; i-- {
 		if a := c.Axes[i]; a.strikes >= maxStrikes && a.Extent > 1 {
 			return c.slice(i, 0, a.Extent/2), c.slice(i, a.Extent/2, a.Extent), true
 		}

@@ -41,9 +41,10 @@ func (k Key) Compare(other Key) int {
 type Sighting struct {
 	Key Key
 	fault.Fault
-	// Object is what a race is on. Decides says that the racing values decide something.
-	Object  int
+	// Decides says that a value which the fault leaves open decides something.
 	Decides bool
+	// Provisional marks a race within a warp. One between warps convinces more, since many count on lockstep.
+	Provisional bool
 }
 
 // A Suspicion is a fault that happens if any of its conditions can hold.
@@ -89,6 +90,17 @@ func (l *Ledger) See(s *Sighting) {
 	if !l.seen[s.Key] {
 		l.seen[s.Key], l.Sightings = true, append(l.Sightings, s)
 	}
+}
+
+// Replace forgets the sighting of a fault if it is provisional, and tells whether it did.
+func (l *Ledger) Replace(key Key) bool {
+	l.Sightings = slices.DeleteFunc(l.Sightings, func(s *Sighting) bool {
+		if s.Key == key && s.Provisional {
+			delete(l.seen, key)
+		}
+		return !l.seen[s.Key]
+	})
+	return !l.seen[key]
 }
 
 // Suspect records a condition under which a fault happens.

@@ -39,7 +39,7 @@ func (a *Atlas) Add(r *Recorder, c cohort.Cohort) {
 	origin := a.Grid.Index(c.Origin)
 	for _, t := range r.tracks {
 		s := sheets[t.object]
-		if s.origin = origin; c.Size() == 1 && t.rounds <= 1 {
+		if s.origin = origin; c.Size() == 1 {
 			s.pieces = slices.Grow(s.pieces, len(t.spans))
 			for _, span := range t.spans {
 				s.pieces = appendPiece(s.pieces, span, origin, t.class)
@@ -63,9 +63,6 @@ func (a *Atlas) Add(r *Recorder, c cohort.Cohort) {
 func (s *sheet) addFamilies(t *track, c *cohort.Cohort) {
 	t.merge()
 	for _, shape := range shapes(t.spans) {
-		if t.rounds > 1 {
-			shape.steps = append(slices.Clip(shape.steps), step{t.slope[cohort.Round], t.rounds})
-		}
 		s.families = append(s.families, newFamily(shape, t.class, c, t.slope))
 	}
 }

@@ -84,7 +84,7 @@ func (f *family) count() float64 {
 
 func (f *family) block(values []int64) kernel.Dim {
 	var steps [cohort.Axes]int64
-	copy(steps[:cohort.Round], values)
+	copy(steps[:], values)
 	return f.cohort.Block(steps)
 }
 
@@ -111,7 +111,7 @@ func (f *family) meets(g *family, s *solver) (a, b kernel.Dim, found bool) {
 		for _, side := range [2]unknown{{f.slope[axis], 1, along.Extent - 1}, {f.slope[axis], 1 - along.Extent, -1}} {
 			unknowns[axis] = side
 			if values, found := s.solve(unknowns, low, high); found {
-				for i, difference := range values[:cohort.Round] {
+				for i, difference := range values[:cohort.Axes] {
 					values[i], values[second+i] = max(difference, 0), max(-difference, 0)
 				}
 				return f.block(values), f.block(values[second:]), true

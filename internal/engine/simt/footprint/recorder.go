@@ -25,8 +25,6 @@ type track struct {
 	slope  cohort.Slope
 	spans  []span
 	tidy   int // how many spans there were when they were last merged
-	// rounds is how many rounds of a loop the spans stand for, or 0 while that is open.
-	rounds int64
 }
 
 // A Recorder gathers the footprint of one run.
@@ -54,7 +52,7 @@ func (r *Recorder) track(o *memory.Object, class *code.Class, slope *cohort.Slop
 	if slope != nil {
 		s = *slope
 	}
-	fits := func(t *track) bool { return t.object == o && t.class == class && t.slope == s && t.rounds == 0 }
+	fits := func(t *track) bool { return t.object == o && t.class == class && t.slope == s }
 	if t := r.last[class]; t != nil && fits(t) {
 		return t
 	}
@@ -110,9 +108,6 @@ func (t *track) hull(box *cohort.Box) span {
 	}
 	for axis, gain := range t.slope {
 		reach := gain * (box.Extent[axis] - 1)
-		if axis == cohort.Round {
-			reach = gain * max(t.rounds-1, 0)
-		}
 		hull = span{hull.start + min(reach, 0), hull.end + max(reach, 0)}
 	}
 	return hull
@@ -126,7 +121,7 @@ func (r *Recorder) Separate(box *cohort.Box) {
 			if a.object != b.object || !a.class.Write && !b.class.Write {
 				continue
 			}
-			for gap := cohort.Combine(kernel.I64, &a.slope, 1, &b.slope, -1).Without(cohort.Round); box.Live(gap) != nil; {
+			for gap := cohort.Combine(kernel.I64, &a.slope, 1, &b.slope, -1); box.Live(gap) != nil; {
 				if x, y := a.hull(box), b.hull(box); x.end <= y.start || y.end <= x.start {
 					break
 				}

@@ -34,10 +34,9 @@ func (u *Unknowns) TermCount() int {
 	return u.table.Len()
 }
 
-// Fresh returns a new variable. The rounds of a loop that make one are not alike.
+// Fresh returns a new variable.
 func (u *Unknowns) Fresh(t kernel.Type) Scalar {
 	u.fresh++
-	u.Box.Extent[cohort.Round] = 1
 	return u.Scalar(u.Terms().Variable(FirstLocal+cohort.Axes+u.fresh, t, bitvec.Everything))
 }
 
@@ -65,10 +64,7 @@ func (u *Unknowns) Term(t kernel.Type, s Scalar) bitvec.Term {
 	}
 	b := u.Terms()
 	term := b.Const(t, s.Bits)
-	if s.Slope.At(cohort.Round) != 0 {
-		u.Box.Extent[cohort.Round] = 1
-	}
-	for axis := 0; s.Slope != nil && axis < cohort.Round; axis++ {
+	for axis := 0; s.Slope != nil && axis < cohort.Axes; axis++ {
 		if s.Slope[axis] != 0 {
 			term = b.Add(term, b.Times(u.Counter(axis, t), s.Slope[axis]))
 		}

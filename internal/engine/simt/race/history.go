@@ -28,6 +28,7 @@ type Side struct {
 // A Conflict is a pair of accesses that race.
 type Conflict struct {
 	Kind           fault.Kind
+	Distance       program.Scope // the narrowest scope that has both threads
 	Object         *memory.Object
 	Offset         int64 // of a granule that both touch
 	Earlier, Later Side
@@ -36,7 +37,7 @@ type Conflict struct {
 // A History has the accesses to one address space that a later one may race with.
 type History struct {
 	*Clocks
-	// Report gets the first conflict of each kind between two classes.
+	// Report gets the first conflict between two classes at each distance.
 	Report func(Conflict)
 
 	rules    *Rules
@@ -51,7 +52,7 @@ type History struct {
 type classPair struct {
 	earlier, later int32
 	object         int
-	kind           fault.Kind
+	distance       program.Scope
 }
 
 // NewHistory returns one for blocks of some warps.
@@ -174,9 +175,9 @@ func (h *History) check(o *memory.Object, granule int64, list int32, now *record
 		if kind == "" {
 			continue
 		}
-		if earlier, later, found := h.unordered(r, now, always); found && !h.reported[classPair{r.class, now.class, o.ID, kind}] {
-			h.reported[classPair{r.class, now.class, o.ID, kind}] = true
-			h.Report(Conflict{kind, o, granule << o.Granule, Side{a, int(r.block), earlier}, Side{b, int(now.block), later}})
+		if earlier, later, found := h.unordered(r, now, always); found && !h.reported[classPair{r.class, now.class, o.ID, distance}] {
+			h.reported[classPair{r.class, now.class, o.ID, distance}] = true
+			h.Report(Conflict{kind, distance, o, granule << o.Granule, Side{a, int(r.block), earlier}, Side{b, int(now.block), later}})
 		}
 	}
 }
