@@ -135,7 +135,9 @@ func (t *thread) produce(in *kernel.Instr, args []value) value {
 		return undefinedAt(in.Site, in.Type)
 	case kernel.Freeze:
 		v := args[0]
-		v.undefined &^= uint8(args[1].bits)
+		for i := range in.Type.Size() {
+			v.undefined &^= args[1].bits >> i & 1 * 0xff << (8 * i)
+		}
 		return v
 	}
 	return value{unknown: true}
@@ -183,7 +185,7 @@ func (t *thread) access(in *kernel.Instr, args []value) {
 			for j := range element {
 				// A copy of a struct takes its padding along.
 				if o.space == kernel.Global && o.layout.IsPadding(offset+int64(i*len(element)+j)) {
-					v.undefined &^= 1 << j
+					v.undefined &^= 0xff << (8 * j)
 				}
 			}
 			t.store(in, o, element, v)

@@ -166,12 +166,12 @@ func (c *calculator) trace(g *group, op *code.Op) {
 		source := lanes.Source{Instr: op.Instr, Lines: op.Lines, When: bitvec.True, Object: -1}
 		for lane := range g.lanes.Each {
 			source.Thread = g.thread(lane)
-			c.result.SetTaint(lane, c.Taints.New(source, lanes.AllBytes(op.Type)))
+			c.result.SetTaint(lane, c.Taints.New(source, op.Type.Mask()))
 		}
 	}
 	for lane := range (tainted & g.lanes).Each {
 		if taint := operands[0].Taint(lane); op.Op == kernel.Freeze {
-			c.result.SetTaint(lane, taint.WithBytes(taint.Bytes&^uint8(op.Instr.Args[1].Value)))
+			c.result.SetTaint(lane, taint.WithBits(taint.Bits&^lanes.BitsOf(uint8(op.Instr.Args[1].Value))))
 		} else {
 			c.result.SetTaint(lane, c.Taints.Propagate(op.Arithmetic, operands, lane))
 		}

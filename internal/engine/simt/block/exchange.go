@@ -148,7 +148,7 @@ func (x *exchange) receive(g *group, op *code.Op, lane int) offer {
 	for other := range x.here.Each {
 		got.taint = x.Taints.Union(got.taint, x.Taints.When(x.member(mask, other), x.offers[other].taint))
 	}
-	if got.taint = got.taint.WithBytes(lanes.AllBytes(kernel.I32)); op.Valued {
+	if got.taint = got.taint.WithBits(kernel.I32.Mask()); op.Valued {
 		got.value = x.maskOf(x.here, func(other int) bitvec.Term {
 			chosen := bitvec.Term(x.offers[other].value.Bits)
 			if op.Op == kernel.Match {
@@ -177,7 +177,7 @@ func (x *exchange) shuffle(g *group, op *code.Op, lane int) offer {
 			got, valid = x.choose(op.Type, is, x.offers[from], got), x.Or(valid, is)
 		}
 	}
-	all := lanes.AllBytes(op.Type)
+	all := op.Type.Mask()
 	if absent := x.And(g.guards.At(lane), x.Not(valid)); absent != bitvec.False {
 		got.value = x.Select(op.Type, valid, got.value, lanes.Number(0))
 		if x.Needs.BadShuffles {
@@ -187,7 +187,7 @@ func (x *exchange) shuffle(g *group, op *code.Op, lane int) offer {
 			x.outcome.Needs.BadShuffles = true
 		}
 	}
-	got.taint = x.Taints.Union(got.taint, sources.Taint(lane).WithBytes(all))
+	got.taint = x.Taints.Union(got.taint, sources.Taint(lane).WithBits(all))
 	return got
 }
 
@@ -209,7 +209,7 @@ func (f *folder) add(when bitvec.Term, x offer) {
 		return
 	}
 	t := f.op.Type
-	f.sum.taint = f.Taints.Union(f.sum.taint, f.Taints.When(when, x.taint)).WithBytes(lanes.AllBytes(t))
+	f.sum.taint = f.Taints.Union(f.sum.taint, f.Taints.When(when, x.taint)).WithBits(t.Mask())
 	if f.op.Valued && f.started == bitvec.False {
 		f.sum.value = x.value
 	} else if f.op.Valued {

@@ -98,9 +98,10 @@ func (t *transfer) known(g *group, op *code.Op, o *memory.Object, among lanes.Ma
 	c := t.contents[o.ID]
 	switch {
 	case (c == nil || c.Settled()) && (!op.Valued || len(op.Dst) == 0):
-		for _, slot := range op.Args[1:] {
+		for i, slot := range op.Args[1:] {
 			for lane := range (g.value(slot).Tainted & among).Each {
-				t.escape(g, op, o, lane, g.value(slot).Taint(lane), bitvec.True)
+				offset := lanes.Scalar{Bits: offsets[lane] + uint64(i*op.Type.Size()), Slope: slope}
+				t.escape(g, op, place{o, lane, offset, bitvec.True}, g.value(slot).Taint(lane))
 			}
 		}
 		return
@@ -122,11 +123,44 @@ func (t *transfer) known(g *group, op *code.Op, o *memory.Object, among lanes.Ma
 	}
 }
 
-// escape counts a store to global memory as a use.
-func (t *transfer) escape(g *group, op *code.Op, o *memory.Object, lane int, taint lanes.Taint, when bitvec.Term) {
-	if o.Space == kernel.Global && taint.Bytes != 0 {
-		t.useTaint(op, g.thread(lane), taint, t.And(g.guards.At(lane), when))
+// escape counts a store to global memory as a use, unless it only copies a struct's padding.
+func (t *transfer) escape(g *group, op *code.Op, p place, taint lanes.Taint) {
+	if p.object.Space == kernel.Global && taint.Bits != 0 {
+		t.useTaint(op, g.thread(p.lane), taint, t.And(t.And(g.guards.At(p.lane), p.when), t.Not(t.inPadding(p, taint.Bits))))
 	}
+}
+
+// maxPaddedSize bounds the search for padding in a struct that is stored at an unknown place.
+const maxPaddedSize = 1 << 12
+
+// inPadding returns the condition under which some bits of a value at a place all lie in padding.
+func (t *transfer) inPadding(p place, bits uint64) bitvec.Term {
+	layout := p.object.Layout
+	for layout != nil && layout.Kind == kernel.Array {
+		layout = layout.Elem
+	}
+	if layout == nil || layout.Kind != kernel.Struct {
+		return bitvec.False
+	}
+	within := t.Combine(kernel.Arithmetic{Op: kernel.URem, Type: kernel.I64}, p.offset, lanes.Number(uint64(layout.Size)))
+	first, end := int64(0), min(layout.Size, maxPaddedSize)
+	if !within.Symbolic && within.Slope == nil {
+		first, end = int64(within.Bits), int64(within.Bits)+1
+	}
+	condition := bitvec.False
+	for at := first; at < end; at++ {
+		used := bits
+		for i := range int64(8) {
+			if layout.IsPadding((at + i) % layout.Size) {
+				used &^= 0xff << (8 * i)
+			}
+		}
+		if used == 0 {
+			here := t.Combine(kernel.Arithmetic{Op: kernel.Eq, Type: kernel.I64}, within, lanes.Number(uint64(at)))
+			condition = t.Or(condition, t.Term(kernel.Pred, here))
+		}
+	}
+	return condition
 }
 
 // A place is the element that one lane accesses.
@@ -181,7 +215,7 @@ func (t *transfer) load(g *group, op *code.Op, p place, valued bool) memory.Datu
 		if !p.offset.Symbolic {
 			source.Offset = int64(p.offset.Bits)
 		}
-		d.Taint = t.Taints.Union(d.Taint, t.Taints.New(source, d.UnwrittenBytes))
+		d.Taint = t.Taints.Union(d.Taint, t.Taints.New(source, lanes.BitsOf(d.UnwrittenBytes)))
 	default:
 		include(&t.outcome.Needs.Unwritten, p.object)
 	}
@@ -204,7 +238,7 @@ func (t *transfer) deliver(op *code.Op, p place, i int, d memory.Datum) {
 }
 
 func (t *transfer) store(g *group, op *code.Op, p place, d memory.Datum) {
-	t.escape(g, op, p.object, p.lane, d.Taint, p.when)
+	t.escape(g, op, p, d.Taint)
 	c := t.contents[p.object.ID]
 	if c == nil || c.Settled() {
 		return
@@ -228,11 +262,11 @@ func (t *transfer) update(g *group, op *code.Op, p place) {
 	old := t.load(g, op, p, !racing)
 	if update != kernel.Exchange {
 		t.useTaint(op, thread, old.Taint, guard)
-		old.Taint, d.Taint = lanes.Taint{}, t.Taints.Union(d.Taint, last.Taint(p.lane)).WithBytes(lanes.AllBytes(op.Type))
+		old.Taint, d.Taint = lanes.Taint{}, t.Taints.Union(d.Taint, last.Taint(p.lane)).WithBits(op.Type.Mask())
 	}
 	t.deliver(op, p, 0, old)
 	if c := t.contents[p.object.ID]; how.Valued && racing && how.Commutes {
-		if d.Taint.Bytes == 0 && c.Defer(thread, p.offset, kernel.Arithmetic{Op: update.Operation(op.Type), Type: op.Type}, d.Value, guard) {
+		if d.Taint.Bits == 0 && c.Defer(thread, p.offset, kernel.Arithmetic{Op: update.Operation(op.Type), Type: op.Type}, d.Value, guard) {
 			return
 		}
 		old = c.Load(thread, p.offset, op.Type.Size(), true)

@@ -8,9 +8,10 @@ import (
 	"github.com/lakmus-project/lakmus/internal/logic/bitvec"
 )
 
-// A Taint marks the bytes of a scalar that come from memory that nothing wrote. The zero one marks none.
+// A Taint marks the bits of a scalar that come from memory that nothing wrote. The zero one marks none.
+// Bytes would not do: a write of a bit field leaves the rest of its byte as it was.
 type Taint struct {
-	Bytes   uint8
+	Bits    uint64
 	sources uint32 // a list in the TaintTable
 }
 
@@ -24,16 +25,24 @@ type Source struct {
 	Offset int64
 }
 
-// WithBytes returns a taint from the same sources on other bytes.
-func (t Taint) WithBytes(bytes uint8) Taint {
-	if bytes == 0 || t.Bytes == 0 {
+// WithBits returns a taint from the same sources on other bits.
+func (t Taint) WithBits(bits uint64) Taint {
+	if bits == 0 || t.Bits == 0 {
 		return Taint{}
 	}
-	return Taint{bytes, t.sources}
+	return Taint{bits, t.sources}
 }
 
 // AllBytes returns the mask of the bytes of a type.
 func AllBytes(t kernel.Type) uint8 { return 1<<t.Size() - 1 }
+
+// BitsOf returns the bits of the bytes in a mask.
+func BitsOf(mask uint8) (bits uint64) {
+	for i := range 8 {
+		bits |= uint64(mask>>i&1) * 0xff << (8 * i)
+	}
+	return bits
+}
 
 // Taint returns the taint of one lane.
 func (v *Value) Taint(lane int) Taint {
@@ -45,7 +54,7 @@ func (v *Value) Taint(lane int) Taint {
 
 // SetTaint sets the taint of one lane.
 func (v *Value) SetTaint(lane int, t Taint) {
-	if v.Tainted &^= Only(lane); t.Bytes != 0 {
+	if v.Tainted &^= Only(lane); t.Bits != 0 {
 		v.Tainted |= Only(lane)
 		v.taintVector()[lane] = t
 	}
@@ -65,19 +74,19 @@ type TaintTable struct {
 }
 
 // New returns a taint with one source.
-func (tt *TaintTable) New(s Source, bytes uint8) Taint { return tt.add([]Source{s}, bytes) }
+func (tt *TaintTable) New(s Source, bits uint64) Taint { return tt.add([]Source{s}, bits) }
 
-func (tt *TaintTable) add(sources []Source, bytes uint8) Taint {
-	if sources = slices.DeleteFunc(sources, func(s Source) bool { return s.When == bitvec.False }); len(sources) == 0 || bytes == 0 {
+func (tt *TaintTable) add(sources []Source, bits uint64) Taint {
+	if sources = slices.DeleteFunc(sources, func(s Source) bool { return s.When == bitvec.False }); len(sources) == 0 || bits == 0 {
 		return Taint{}
 	}
 	tt.lists = append(tt.lists, sources)
-	return Taint{bytes, uint32(len(tt.lists) - 1)}
+	return Taint{bits, uint32(len(tt.lists) - 1)}
 }
 
 // Sources returns those of a taint, one for each instruction.
 func (tt *TaintTable) Sources(t Taint) []Source {
-	if t.Bytes == 0 {
+	if t.Bits == 0 {
 		return nil
 	}
 	return tt.lists[t.sources]
@@ -85,7 +94,7 @@ func (tt *TaintTable) Sources(t Taint) []Source {
 
 // Union returns the taint of a value that is made of two.
 func (tt *TaintTable) Union(x, y Taint) Taint {
-	if x.Bytes == 0 || y.Bytes == 0 {
+	if x.Bits == 0 || y.Bits == 0 {
 		return cmp.Or(x, y)
 	}
 	sources, changed := tt.Sources(x), false
@@ -105,21 +114,21 @@ func (tt *TaintTable) Union(x, y Taint) Taint {
 		}
 	}
 	if !changed {
-		return x.WithBytes(x.Bytes | y.Bytes)
+		return x.WithBits(x.Bits | y.Bits)
 	}
-	return tt.add(sources, x.Bytes|y.Bytes)
+	return tt.add(sources, x.Bits|y.Bits)
 }
 
 // When returns a taint that holds only under a condition.
 func (tt *TaintTable) When(cond bitvec.Term, t Taint) Taint {
-	if cond == bitvec.True || t.Bytes == 0 {
+	if cond == bitvec.True || t.Bits == 0 {
 		return t
 	}
 	sources := slices.Clone(tt.Sources(t))
 	for i := range sources {
 		sources[i].When = tt.unknowns.And(cond, sources[i].When)
 	}
-	return tt.add(sources, t.Bytes)
+	return tt.add(sources, t.Bits)
 }
 
 // Select returns the taint of cond ? x : y.
@@ -138,7 +147,7 @@ type Operand struct {
 
 // Propagate returns the taint of the result of arithmetic in one lane.
 func (tt *TaintTable) Propagate(a kernel.Arithmetic, args []Operand, lane int) Taint {
-	all, x := AllBytes(resultType(a)), args[0].Taint(lane)
+	all, x := resultType(a).Mask(), args[0].Taint(lane)
 	number := func(i int) (uint64, bool) {
 		return args[i].Bits(lane), args[i].Known && !(args[i].symbolic | args[i].Tainted).Has(lane) && args[i].Slope == nil
 	}
@@ -146,28 +155,28 @@ func (tt *TaintTable) Propagate(a kernel.Arithmetic, args []Operand, lane int) T
 	case kernel.Move:
 		return x
 	case kernel.Select:
-		if x.Bytes == 0 && args[0].Known {
+		if x.Bits == 0 && args[0].Known {
 			return tt.Select(args[0].Condition(lane), args[1].Taint(lane), args[2].Taint(lane))
 		}
-	case kernel.ZeroExtend:
-		return x.WithBytes(x.Bytes & all)
-	case kernel.Shl, kernel.LShr:
+	case kernel.ZeroExtend, kernel.SignExtend:
+		return x.WithBits(a.Eval(x.Bits, 0, 0))
+	case kernel.Shl, kernel.LShr, kernel.AShr:
 		if count, ok := number(1); ok {
-			return x.WithBytes(bytesOf(a.Eval(bitsOf(x.Bytes), count, 0)))
+			return x.WithBits(a.Eval(x.Bits, count, 0))
 		}
 	case kernel.And, kernel.Or, kernel.Xor:
 		y := args[1].Taint(lane)
-		if x.Bytes != 0 && y.Bytes != 0 || a.Op == kernel.Xor {
+		if x.Bits != 0 && y.Bits != 0 || a.Op == kernel.Xor {
 			return tt.Union(x, y)
 		}
 		// Zeros hide the other operand of an And, and ones that of an Or.
-		clean := int(kernel.Truth(x.Bytes != 0))
+		clean := int(kernel.Truth(x.Bits != 0))
 		t := cmp.Or(x, y)
 		if mask, ok := number(clean); ok {
 			if a.Op == kernel.Or {
 				mask = ^mask & a.Type.Mask()
 			}
-			return t.WithBytes(t.Bytes & bytesOf(mask))
+			return t.WithBits(t.Bits & mask)
 		} else if a.Type == kernel.Pred && args[clean].Known && a.Op == kernel.And {
 			return tt.When(args[clean].Condition(lane), t)
 		} else if a.Type == kernel.Pred && args[clean].Known {
@@ -178,19 +187,5 @@ func (tt *TaintTable) Propagate(a kernel.Arithmetic, args []Operand, lane int) T
 	for _, arg := range args[1:] {
 		x = tt.Union(x, arg.Taint(lane))
 	}
-	return x.WithBytes(all)
-}
-
-func bitsOf(bytes uint8) (bits uint64) {
-	for i := range 8 {
-		bits |= uint64(bytes>>i&1) * 0xff << (8 * i)
-	}
-	return bits
-}
-
-func bytesOf(bits uint64) (bytes uint8) {
-	for i := range 8 {
-		bytes |= uint8(kernel.Truth(bits>>(8*i)&0xff != 0)) << i
-	}
-	return bytes
+	return x.WithBits(all)
 }

@@ -94,7 +94,7 @@ func (r reading) replay(offset bitvec.Term, size int, d Datum) Datum {
 // part returns size bytes of a datum of whole bytes, from the byte first on.
 func (r reading) part(d Datum, whole, first, size int) Datum {
 	all := lanes.AllBytes(kernel.IntOfSize(size))
-	part := Datum{Taint: d.Taint.WithBytes(d.Taint.Bytes >> first & all), UnwrittenBytes: d.UnwrittenBytes >> first & all}
+	part := Datum{Taint: d.Taint.WithBits(d.Taint.Bits >> (8 * first) & lanes.BitsOf(all)), UnwrittenBytes: d.UnwrittenBytes >> first & all}
 	if part.UnwrittenBytes != 0 {
 		part.Unwritten = d.Unwritten
 	}

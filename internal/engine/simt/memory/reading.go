@@ -59,7 +59,7 @@ func (r reading) at(offset lanes.Scalar, size int) Datum {
 		d.Value = in.Initial(r.Object, offset, size)
 	} else if p.written.Has(slot) && p.cells != nil {
 		from := &p.cells[slot]
-		if d.Taint = from.taint.WithBytes(from.taint.Bytes >> from.first & all); r.valued {
+		if d.Taint = from.taint.WithBits(from.taint.Bits >> (8 * from.first) & lanes.BitsOf(all)); r.valued {
 			d.Value = in.extract(from.value, int(from.size), int(from.first), size)
 		}
 	}
@@ -92,7 +92,7 @@ func (r reading) uniform(offset int64, size int) bool {
 func (r reading) join(low, high Datum, half int) Datum {
 	in := r.inputs
 	d := Datum{
-		Taint:          in.Taints.Union(low.Taint, high.Taint.WithBytes(high.Taint.Bytes<<half)),
+		Taint:          in.Taints.Union(low.Taint, high.Taint.WithBits(high.Taint.Bits<<(8*half))),
 		Unwritten:      in.Or(low.Unwritten, high.Unwritten),
 		UnwrittenBytes: low.UnwrittenBytes | high.UnwrittenBytes<<half,
 	}
