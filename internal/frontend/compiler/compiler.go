@@ -6,11 +6,14 @@
 package compiler
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/frontend/ptx"
@@ -75,6 +78,20 @@ func Compile(ctx context.Context, file *source.File, language program.Dialect, o
 	if err != nil {
 		return nil, err
 	}
+	unit, err := compile(ctx, t, s, file, language, opts)
+	if _, refused := errors.AsType[*Error](err); refused && len(opts.Instances) > 0 {
+		// A name without its namespace does not compile, but may be one that the file has already.
+		wanted := opts.Instances
+		opts.Instances = nil
+		plain, _ := compile(ctx, t, s, file, language, opts)
+		if plain != nil && !slices.ContainsFunc(wanted, func(name string) bool { return plain.Find(name) == nil }) {
+			return plain, nil
+		}
+	}
+	return unit, cmp.Or(ctx.Err(), err)
+}
+
+func compile(ctx context.Context, t *tool, s *settings, file *source.File, language program.Dialect, opts Options) (*Unit, error) {
 	in, err := newInput(file, language, opts.Instances)
 	if err != nil {
 		return nil, err

@@ -83,6 +83,18 @@ template <class T, int N = 8> __global__ void fill(T *out, View view, bool flag)
 	}
 }
 
+func TestInstanceWithoutItsNamespace(t *testing.T) {
+	testenv.Need(t, "nvcc")
+	t.Chdir(t.TempDir())
+	write(t, map[string]string{"k.cu": "namespace ops { template <int N> __global__ void k() {} template __global__ void k<1>(); }"})
+	if unit := mustCompile(t, "k.cu", Options{Instances: []string{"k<1>"}}); len(unit.Find("k<1>")) != 1 {
+		t.Error("k<1> is not found")
+	}
+	if _, err := compileFile(t, "k.cu", Options{Instances: []string{"k<2>"}}); err == nil || !strings.Contains(err.Error(), "--kernel(1): error") {
+		t.Errorf("k<2> gives %v", err)
+	}
+}
+
 func TestTextThatIsNotOnDisk(t *testing.T) {
 	needClang(t)
 	t.Chdir(t.TempDir())

@@ -10,11 +10,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lakmus-project/lakmus/internal/engine/simt"
 	"github.com/lakmus-project/lakmus/internal/frontend/ptx"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/source"
-	"github.com/lakmus-project/lakmus/internal/testkit/interp"
 	"github.com/lakmus-project/lakmus/internal/testkit/testenv"
 )
 
@@ -83,22 +83,23 @@ func expectFaults(t *testing.T, m *ptx.Module, path string) {
 				launch.Scalars[p.Name] = 0
 			}
 		}
-		result, err := interp.Run(k, launch, interp.Options{})
+		result, err := simt.Verify(t.Context(), k, launch, simt.Options{})
 		if err != nil {
 			t.Errorf("%s: %v", k.Name, err)
 			continue
 		}
-		for _, site := range result.Undecided {
-			t.Errorf("%s: undecided at %s", k.Name, site.Chain())
+		for _, gap := range result.Gaps {
+			t.Errorf("%s: %s: %s", k.Name, gap.Site.Chain(), gap.Reason)
 		}
 		for _, f := range result.Faults {
-			for _, line := range f.Lines() {
-				got = append(got, fmt.Sprintf("%3d %s", line, f.Kind))
+			for _, event := range f.Events {
+				got = append(got, fmt.Sprintf("%3d %s", event.Instr.Site.InUserCode().Line, f.Kind))
 			}
 		}
 	}
-	if slices.Sort(got); !slices.Equal(slices.Compact(got), want) {
-		t.Errorf("the faults are at %q, want %q", slices.Compact(got), want)
+	slices.Sort(got)
+	if got = slices.Compact(got); !slices.Equal(got, want) {
+		t.Errorf("the faults are at %q, want %q", got, want)
 	}
 }
 

@@ -9,6 +9,8 @@ __device__ void exchange(int *cells, int *out) {
 
 __global__ void in_a_function(int *out) {
     __shared__ int cells[64];
+    cells[threadIdx.y * 32 + threadIdx.x] = 0;
+    __syncthreads();
     exchange(cells, out);
 }
 
@@ -46,6 +48,31 @@ __global__ void only_padding_unwritten(Padded *out) {
     Padded p;
     p.c = 1, p.d = 2, p.s = 3;
     out[blockIdx.x * 64 + threadIdx.y * 32 + threadIdx.x] = p;
+}
+
+__global__ void padding_at_an_unknown_place(Padded *out, const unsigned *to) {
+    Padded p;
+    p.c = 1, p.d = 2, p.s = 3;
+    if (blockIdx.x + threadIdx.x + threadIdx.y == 0) out[*to] = p;
+}
+
+__global__ void unwritten_member(Padded *out) {
+    Padded p;
+    p.c = 1, p.d = 2;
+    out[blockIdx.x * 64 + threadIdx.y * 32 + threadIdx.x] = p; // uninitialised-read
+}
+
+struct Flags { unsigned ready : 1, kind : 7; int count : 24; };
+
+__global__ void bit_fields() {
+    Flags f;
+    f.kind = 5, f.ready = 1;
+    if (f.kind != 5 || !f.ready) __trap();
+}
+
+__global__ void unwritten_bit_field(int *out) {
+    Flags f;
+    f.kind = 5, out[blockIdx.x * 64 + threadIdx.y * 32 + threadIdx.x] = f.ready; // uninitialised-read
 }
 
 __global__ void lane_not_in_mask() {
