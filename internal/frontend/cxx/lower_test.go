@@ -20,7 +20,7 @@ func parse(tb testing.TB, name, text string, opts frontend.Options) *program.Pro
 	return p
 }
 
-func kernel(t *testing.T, body string) *program.Program {
+func lowerBody(t *testing.T, body string) *program.Program {
 	t.Helper()
 	return parse(t, "k.cu", "__global__ void k(int* p) { "+body+" }", frontend.Options{Launch: launch.Sized(1, 1)})
 }
@@ -74,7 +74,7 @@ func TestKernelOperations(t *testing.T) {
 		{"if (threadIdx.x == 1) __shfl_sync(0, 0, 0); else *p = 1;", "Store"},
 		{"int e = 0, *q = &e; *q = 1; *p = e;", "Store"},
 	} {
-		if got := outline(kernel(t, c[0]).Threads[0]); got != c[1] {
+		if got := outline(lowerBody(t, c[0]).Threads[0]); got != c[1] {
 			t.Errorf("%s\n got %s\nwant %s", c[0], got, c[1])
 		}
 	}
@@ -82,7 +82,7 @@ func TestKernelOperations(t *testing.T) {
 
 func TestDependencyEndsOnlyWhereNoArmLeaves(t *testing.T) {
 	for body, want := range map[string]int{"if (*p) p[1] = 1; p[2] = 1;": 3, "if (*p) { p[1] = 1; return; } p[2] = 1;": 0} {
-		if got := kernel(t, body).Threads[0].Code[1].(*program.Jump).Rejoin; got != want {
+		if got := lowerBody(t, body).Threads[0].Code[1].(*program.Jump).Rejoin; got != want {
 			t.Errorf("%s: rejoins at %d, want %d", body, got, want)
 		}
 	}

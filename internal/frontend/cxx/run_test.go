@@ -166,7 +166,7 @@ func TestUndefinedBehaviourRaisesFlags(t *testing.T) {
 		{"p[1] = 1 % p[0];", "division-by-zero"},
 		{"assert(p[0]);", "assertion fails"},
 	} {
-		if err := run(kernel(t, c[0])); err == nil || err.(*source.Error).Message != c[1] { //nolint:errorlint // run wraps nothing
+		if err := run(lowerBody(t, c[0])); err == nil || err.(*source.Error).Message != c[1] { //nolint:errorlint // run wraps nothing
 			t.Errorf("%s: got %v, want %s", c[0], err, c[1])
 		}
 	}

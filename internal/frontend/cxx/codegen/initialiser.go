@@ -16,7 +16,7 @@ type initialisers struct{ *lowering }
 // allocate returns a private object. In a loop, what an earlier round left there must not count as written.
 func (in initialisers) allocate(d emit.Declaration, filled bool) emit.Value {
 	v := in.Allocate(d)
-	if in.loops > 0 && (!filled || sema.HasConstructor(d.Type)) {
+	if in.loops > 0 && (!filled || sema.Anywhere(d.Type, func(c *sema.Class) bool { return !sema.IsAggregate(c.Type) })) {
 		in.Forget(d.Name, v)
 	}
 	return v

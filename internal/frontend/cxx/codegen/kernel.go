@@ -73,6 +73,11 @@ func receive(l *lowering, i int, d *syntax.Var, t *ctype.Type) emit.Value {
 
 func applyAttributes(k *kernel.Kernel, f *sema.Instance) {
 	for name, args := range f.Decl.Attributes {
+		if name == "launch_bounds" && len(args) > 0 {
+			// A bound that is not known only leaves a launch unchecked.
+			_ = sema.Try(func() { k.MaxThreads = sema.Integer(f.Scope, args[0]) })
+			continue
+		}
 		size := kernel.Dim{1, 1, 1}
 		for i, arg := range args[:min(len(args), len(size))] {
 			size[i] = sema.Integer(f.Scope, arg)

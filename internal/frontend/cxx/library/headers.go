@@ -19,6 +19,8 @@ var (
 	atomicHeader string
 	//go:embed include/groups.h
 	groupsHeader string
+	//go:embed include/pipeline.h
+	pipelineHeader string
 
 	// Macros defines those of <limits.h>, <float.h> and <math.h>.
 	//go:embed include/macros.h
@@ -27,6 +29,7 @@ var (
 	headers = []*source.File{
 		{Name: "<type_traits>", Text: stdHeader}, {Name: "<vector_types.h>", Text: vectorsHeader},
 		{Name: "<cuda/atomic>", Text: atomicHeader}, {Name: "<cooperative_groups.h>", Text: groupsHeader},
+		{Name: "<cuda_pipeline.h>", Text: pipelineHeader},
 	}
 )
 

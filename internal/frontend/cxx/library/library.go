@@ -71,7 +71,7 @@ func newLanguage(dialect program.Dialect) *Language {
 	} {
 		lang.types[t.String()] = t
 	}
-	lang.specify(types.Hint, "inline __inline __inline__ register restrict __restrict __restrict__")
+	lang.specify(types.Hint, "inline __inline __inline__ __extension__ register restrict __restrict __restrict__")
 	lang.values["true"], lang.values["false"] = sema.Constant{Type: ctype.Bool, Bits: 1}, sema.Constant{Type: ctype.Bool}
 	lang.values["NULL"], lang.values["ATOMIC_FLAG_INIT"] = sema.Constant{Type: ctype.Null}, lang.values["false"]
 	lang.values["INFINITY"] = sema.Constant{Type: ctype.Float, Bits: 0x7f800000}

@@ -120,6 +120,8 @@ func roundAway(c *Call) emit.Value {
 	return c.compute(kernel.FRound, kernel.TowardZero, c.do(x, "+", copySign(c, almostHalf, x)))
 }
 
+func notANumber(c *Call) emit.Value { return emit.Real(c.Result, math.NaN()) }
+
 func clamp(c *Call) emit.Value { return c.do(c.do(c.Args[0], "max", c.Args[1]), "min", c.Args[2]) }
 
 func rounding(round kernel.Rounding) func(*Call) emit.Value {
@@ -142,10 +144,14 @@ func addCUDAMath(lang *Language) {
 	}
 	for name, lower := range classifications() {
 		lang.add(name, "bool = T", reals, lower)
+		lang.add("__"+strings.Replace(name, "isfinite", "finite", 1)+"f", "int = T", float, lower)
+		lang.add("__"+strings.Replace(name, "isfinite", "finite", 1), "int = T", double, lower)
 	}
 	for name := range strings.FieldsSeq("exp exp10 log log2 log10 sin cos tan tanh") {
 		lang.add("__"+name+"f", "T = T", float, opaque("fast_"+name))
 	}
+	lang.add("nan", "double = any", nil, notANumber)
+	lang.add("nanf", "float = any", nil, notANumber)
 	lang.add("__powf", "T = T T", float, opaque("fast_pow"))
 	lang.add("__sincosf", "void = T any any", float, storing("", "fast_sin", "fast_cos"))
 	lang.add("__fdividef", "T = T T", float, opaque("fast_divide"))

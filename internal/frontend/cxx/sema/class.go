@@ -254,7 +254,13 @@ func HasDestructor(t *ctype.Type) bool {
 
 // HasConstructor tells whether anything runs when a t starts without an initialiser.
 func HasConstructor(t *ctype.Type) bool {
-	return Anywhere(t, func(c *Class) bool { return len(c.initialisers) > 0 || Declares(c.Type, Constructor) })
+	return Anywhere(t, func(c *Class) bool {
+		defaulted := slices.ContainsFunc(c.Scope().names[Constructor], func(e entry) bool {
+			f, ok := e.entity.(*Function)
+			return ok && f.Decl.Defaulted && len(f.Decl.Params) == 0
+		})
+		return len(c.initialisers) > 0 || Declares(c.Type, Constructor) && !defaulted
+	})
 }
 
 // CopiesBytes tells whether copying a t by its constructor, or by its operator=, runs no code of the user's.

@@ -50,6 +50,9 @@ func (a conversion) compare(b conversion) int {
 	case a.second != b.second:
 		return cmp.Compare(a.second, b.second)
 	case a.distance != b.distance && a.distance > 0 && b.distance > 0:
+		if a.target == nil && (a.reference == nil) != (b.reference == nil) { // compilers differ on B against const A&
+			return 0
+		}
 		return cmp.Compare(a.distance, b.distance)
 	}
 	if order := fewerQualifiers(a.target, b.target); order != 0 || a.reference == nil || b.reference == nil {

@@ -194,23 +194,26 @@ func (in *Instance) Name() string {
 // A Parameter is what a parameter's name means in a result type, as in decltype(a + b).
 type Parameter struct{ Type *ctype.Type }
 
-// ResultType returns the declared type of the result.
+// ResultType returns the type of the result.
 func (in *Instance) ResultType() *ctype.Type {
-	switch {
-	case in.Result != nil:
-	case in.Decl.Result == nil:
-		in.Result = ctype.Void
-	default:
-		s := in.Scope
-		if _, ok := in.Decl.Result.(*syntax.TypeOf); ok {
-			s = s.Inner()
-			for i, p := range in.Decl.Params {
-				s.Define(p.Name, &Parameter{in.Params[i]})
-			}
-		}
-		in.Result = Resolve(s, in.Decl.Result)
+	if in.Result == nil {
+		in.Result = in.declaredResult()
 	}
 	return in.Result
+}
+
+func (in *Instance) declaredResult() *ctype.Type {
+	if in.Decl.Result == nil {
+		return ctype.Void
+	}
+	s := in.Scope
+	if in.Decl.Trailing {
+		s = s.Inner()
+		for i, p := range in.Decl.Params {
+			s.Define(p.Name, &Parameter{in.Params[i]})
+		}
+	}
+	return Resolve(s, in.Decl.Result)
 }
 
 // Default returns a parameter's default argument and its scope, from any declaration, or nil.
@@ -237,7 +240,7 @@ func (in *Instance) Definition() *Instance {
 	if in.Decl.Defined() && in.args == nil && (in.Class == nil || in.Class.template == nil) {
 		return in
 	}
-	for _, other := range append(in.redeclarations(), in) {
+	for _, other := range append([]*Instance{in}, in.redeclarations()...) {
 		special := other.Decl.Specialises || other.Decl.Owner != nil && other.Decl.Owner.Args != nil && other.Decl.OwnerTemplate == nil
 		if (other.Decl.Defined() || other.Decl.Defaulted) && (in.definition == nil || special) {
 			in.definition = other
@@ -288,13 +291,29 @@ func (in *Instance) redeclared(f *Function) (other *Instance) {
 		panic(failure)
 	}
 	// Two templates can have equal parameters for some arguments, and still be two.
-	if other != nil && f.Decl.Template != nil && (!moved.covers(in.Function) || !in.covers(moved)) {
+	if other != nil && f.Decl.Template != nil && (!sameReferences(f.Decl, in.Decl) || !moved.covers(in.Function) || !in.covers(moved)) {
 		return nil
 	}
-	if other != nil && in.Decl.Name == syntax.Conversion && !ctype.Same(other.ResultType(), in.ResultType()) {
-		return nil
+	if other != nil && (f.Decl.Template != nil || in.Decl.Name == syntax.Conversion) {
+		same := false
+		substitute(s, func() { same = ctype.Same(other.declaredResult(), in.declaredResult()) })
+		if !same {
+			return nil
+		}
 	}
 	return other
+}
+
+// sameReferences tells whether two declarations take their parameters by the same kinds of reference.
+func sameReferences(f, g *syntax.Func) bool {
+	kind := func(p *syntax.Var) (k [3]bool) {
+		if r, ok := p.Type.(*syntax.Pointer); ok && r.Reference {
+			_, qualified := r.Elem.(*syntax.Qualified)
+			k = [3]bool{true, r.Rvalue, qualified}
+		}
+		return k
+	}
+	return slices.EqualFunc(f.Params, g.Params, func(p, q *syntax.Var) bool { return kind(p) == kind(q) })
 }
 
 // within returns the scope in which to read f if it is of the same class or namespace as in, and otherwise nil.

@@ -70,7 +70,7 @@ func (p *parser) attribute() {
 		} else {
 			p.attrs.align = append(slices.Clip(p.attrs.align), p.parenthesised())
 		}
-	case "reqd_work_group_size", "cluster_dims", "intel_reqd_sub_group_size":
+	case "launch_bounds", "reqd_work_group_size", "cluster_dims", "intel_reqd_sub_group_size":
 		if p.attrs.launch == nil {
 			p.attrs.launch = map[string][]Expr{}
 		}

@@ -239,7 +239,7 @@ func (p *parser) name() *Name {
 	if p.accept("::") {
 		name = &Name{At: p.from(start)}
 	}
-	depth, foreign := p.depth, p.roleOf(p.peek().Text) == 0
+	depth, foreign := p.depth, p.roleOf(p.peek().Text) == 0 || p.library[p.peek().Text]&isNamespace != 0
 	for ; ; p.descend() {
 		template := p.accept("template")
 		name = &Name{Qualifier: name, Text: p.word()}

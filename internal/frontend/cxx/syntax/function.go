@@ -134,7 +134,7 @@ func (p *parser) signature(f *Func) {
 		p.skipGroup()
 	}
 	if f.Attributes = p.takeAttributes().launch; p.accept("->") {
-		f.Result = p.typeName()
+		f.Result, f.Trailing = p.typeName(), true
 	}
 }
 

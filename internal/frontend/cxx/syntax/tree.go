@@ -296,6 +296,7 @@ type (
 		Instantiates  bool              // whether it follows a bare template
 		Defaulted     bool
 		Deleted       bool
+		Trailing      bool // whether its result follows its parameters
 
 		// Once the body is parsed, Changed has the names that it plainly assigns to, and Labels its labels.
 		Changed map[string]bool

@@ -28,6 +28,19 @@ struct grid_group {
 // The lanes of the caller's tile, if a warp is cut into tiles of n.
 __device__ unsigned __tile_mask(unsigned n) { return n == 32 ? ~0u : ((1u << n) - 1) << (__lane_id() & ~(n - 1)); }
 
+// Any object is shuffled a word at a time.
+#define SHUFFLE(name, function) \
+    template <class T> __device__ T name(unsigned mask, T v, int lane, int width = 32) { \
+        if constexpr (std::is_arithmetic<T>::value) { \
+            return function(mask, v, lane, width); \
+        } else { \
+            using Word = std::conditional_t<alignof(T) >= 4, unsigned, unsigned char>; \
+            for (Word* word = (Word*)&v; word != (Word*)(&v + 1); word++) *word = function(mask, *word, lane, width); \
+            return v; \
+        } \
+    }
+SHUFFLE(__from, __shfl_sync) SHUFFLE(__from_below, __shfl_up_sync) SHUFFLE(__from_above, __shfl_down_sync) SHUFFLE(__from_across, __shfl_xor_sync)
+
 template <unsigned N, class Parent = void> struct thread_block_tile;
 
 template <unsigned N> struct __tile {
@@ -38,10 +51,10 @@ template <unsigned N> struct __tile {
     static __device__ unsigned __mask() { return __tile_mask(N); }
     static __device__ unsigned __own(unsigned lanes) { return (lanes & __mask()) >> (__lane_id() & ~(N - 1)); }
     static __device__ void sync() { __syncwarp(__mask()); }
-    template <class T> static __device__ T shfl(T v, int rank) { return __shfl_sync(__mask(), v, rank, N); }
-    template <class T> static __device__ T shfl_up(T v, unsigned delta) { return __shfl_up_sync(__mask(), v, delta, N); }
-    template <class T> static __device__ T shfl_down(T v, unsigned delta) { return __shfl_down_sync(__mask(), v, delta, N); }
-    template <class T> static __device__ T shfl_xor(T v, unsigned bits) { return __shfl_xor_sync(__mask(), v, bits, N); }
+    template <class T> static __device__ T shfl(T v, int rank) { return __from(__mask(), v, rank, N); }
+    template <class T> static __device__ T shfl_up(T v, unsigned delta) { return __from_below(__mask(), v, delta, N); }
+    template <class T> static __device__ T shfl_down(T v, unsigned delta) { return __from_above(__mask(), v, delta, N); }
+    template <class T> static __device__ T shfl_xor(T v, unsigned bits) { return __from_across(__mask(), v, bits, N); }
     static __device__ unsigned ballot(int vote) { return __own(__ballot_sync(__mask(), vote)); }
     static __device__ int any(int vote) { return ballot(vote) != 0; }
     static __device__ int all(int vote) { return __ballot_sync(__mask(), vote) == __mask(); }
@@ -71,10 +84,19 @@ struct coalesced_group {
     __device__ unsigned thread_rank() const { return __popc(__lanes & ((1u << __lane_id()) - 1)); }
     __device__ int any(int vote) const { return __ballot_sync(__lanes, vote) != 0; }
     __device__ int all(int vote) const { return __ballot_sync(__lanes, vote) == __lanes; }
-    template <class T> __device__ T shfl(T v, unsigned rank) const {
+    __device__ unsigned __mask() const { return __lanes; }
+    __device__ unsigned __lane(unsigned rank) const {
         unsigned rest = __lanes;
         for (unsigned i = 0; i < rank; i++) rest &= rest - 1;
-        return __shfl_sync(__lanes, v, __ffs(rest) - 1);
+        return __ffs(rest) - 1;
+    }
+    template <class T> __device__ T shfl(T v, unsigned rank) const { return __from(__lanes, v, __lane(rank)); }
+    template <class T> __device__ T shfl_up(T v, unsigned delta) const { return shfl(v, thread_rank() - (thread_rank() >= delta ? delta : 0)); }
+    template <class T> __device__ T shfl_down(T v, unsigned delta) const { return shfl(v, thread_rank() + (thread_rank() + delta < size() ? delta : 0)); }
+    __device__ unsigned ballot(int vote) const {
+        unsigned lanes = __ballot_sync(__lanes, vote), ranks = 0;
+        for (unsigned rank = 0; rank < size(); rank++) ranks |= (lanes >> __lane(rank) & 1) << rank;
+        return ranks;
     }
 };
 
@@ -103,6 +125,14 @@ __device__ thread_group tiled_partition(const thread_block&, unsigned n) {
     return coalesced_group{lanes < 32 ? __tile_mask(n) & ((1u << lanes) - 1) : __tile_mask(n)};
 }
 
+template <class Group> __device__ coalesced_group binary_partition(const Group& group, bool side) {
+    unsigned lanes = __ballot_sync(group.__mask(), side);
+    return {side ? lanes : group.__mask() & ~lanes};
+}
+template <class Group, class Label> __device__ coalesced_group labeled_partition(const Group& group, Label label) {
+    return {__match_any_sync(group.__mask(), (unsigned long long)label)};
+}
+
 template <class Group> __device__ void sync(const Group& group) { group.sync(); }
 template <class Group> __device__ void synchronize(const Group& group) { group.sync(); }
 template <class Group> __device__ auto thread_rank(const Group& group) { return group.thread_rank(); }
@@ -119,19 +149,23 @@ __device__ T reduce(const thread_block_tile<N, Parent>& tile, T v, Combine combi
     return v;
 }
 
-template <unsigned N, class Parent, class T, class Combine = plus<T>>
-__device__ T inclusive_scan(const thread_block_tile<N, Parent>& tile, T v, Combine combine = {}) {
-    for (unsigned delta = 1; delta < N; delta *= 2) {
-        T before = tile.shfl_up(v, delta);
-        v = tile.thread_rank() >= delta ? combine(v, before) : v;
+template <class Group, class T, class Combine = plus<T>>
+__device__ T inclusive_scan(const Group& group, T v, Combine combine = {}) {
+    for (unsigned delta = 1; delta < group.size(); delta *= 2) {
+        T before = group.shfl_up(v, delta);
+        if (group.thread_rank() >= delta) v = combine(v, before);
     }
     return v;
 }
 
-template <unsigned N, class Parent, class T, class Combine = plus<T>>
-__device__ T exclusive_scan(const thread_block_tile<N, Parent>& tile, T v, Combine combine = {}) {
-    T before = tile.shfl_up(cooperative_groups::inclusive_scan(tile, v, combine), 1);
-    return tile.thread_rank() == 0 ? T{} : before;
+template <class Group, class T, class Combine = plus<T>>
+__device__ T exclusive_scan(const Group& group, T v, Combine combine = {}) {
+    T before = group.shfl_up(cooperative_groups::inclusive_scan(group, v, combine), 1);
+    return group.thread_rank() == 0 ? T{} : before;
+}
+
+template <class T, class Combine> __device__ T reduce(const coalesced_group& group, T v, Combine combine) {
+    return group.shfl(cooperative_groups::inclusive_scan(group, v, combine), group.size() - 1);
 }
 
 }

@@ -22,7 +22,11 @@ struct dim3 {
 
 // P is a pair of Hs. The names of its functions call the two types one and two.
 #define PAIR(P, H, one, two) \
-    struct __align__(4) P { H x, y; }; \
+    struct __align__(4) P { \
+        H x, y; \
+        P() = default; \
+        constexpr P(H x, H y) : x(x), y(y) {} \
+    }; \
     __device__ P make_##two(H x, H y) { return {x, y}; } \
     __device__ P __halves2##two(H x, H y) { return {x, y}; } \
     __device__ P __##one##2##two(H x) { return {x, x}; } \
