@@ -91,7 +91,7 @@ func (g *generator) real(depth int) string {
 	case depth == 0:
 		return g.pick(g.word("0.1f 0.1 1e10f 3. 1e-30f"), g.pick(g.reals...))
 	case g.IntN(4) == 0:
-		return fmt.Sprintf("(%s(%s))", g.word("float double -double"), g.number(depth-1))
+		return fmt.Sprintf("(%s(%s))", g.word("(float) +double -double"), g.number(depth-1))
 	}
 	return fmt.Sprintf("(%s %s %s)", g.number(depth-1), g.word("+ - * /"), g.real(g.IntN(depth)))
 }
@@ -199,11 +199,12 @@ func (g *generator) overloads() {
 func (g *generator) copies() {
 	g.line("struct P { int v; __device__ P(int v = 1) : v(v) { mix(1); }")
 	moves := g.IntN(2) == 0 // a class that declares a move has no implicit copy
+	ends := g.IntN(4) > 0   // g++ 12 may skip the destructor of a temporary that a trivial assignment copies
 	for i, member := range []string{
 		"P(const P& o) : v(o.v + 1) { @ }", "P(P&& o) : v(o.v + 2) { @ }", "~P() { @ mix(v); }",
 		"P& operator=(const P& o) { @ v = o.v + 3; return *this; }", "P& operator=(P&& o) { @ v = o.v + 4; return *this; }",
 	} {
-		if copies := strings.Contains(member, "const"); copies && moves || g.IntN(3) > 0 && (moves || !strings.Contains(member, "&&")) {
+		if copies := strings.Contains(member, "const"); copies && (moves || i > 2 && ends) || i == 2 && ends || i != 2 && g.IntN(3) > 0 && (moves || !strings.Contains(member, "&&")) {
 			g.line("__device__ %s", strings.Replace(member, "@", fmt.Sprintf("mix(%d);", i+2), 1))
 		}
 	}

@@ -20,7 +20,8 @@ func predefined(file *source.File, language program.Dialect, opts ReadOptions) *
 	switch arch := cmp.Or(opts.Arch, defaultArch) * 10; {
 	case language == program.OpenCL:
 	case isHIP(file):
-		macros = append(macros, "__cplusplus 201703L", "__HIPCC__ 1", "__HIP_DEVICE_COMPILE__ 1")
+		macros = append(macros, "__cplusplus 201703L", "__HIPCC__ 1", "__HIP_DEVICE_COMPILE__ 1", "HIP_KERNEL_NAME(...) __VA_ARGS__",
+			"hipLaunchKernelGGL(kernel, grid, block, shared, stream, ...) kernel<<<grid, block, shared, stream>>>(__VA_ARGS__)")
 	default:
 		macros = append(macros, "__cplusplus 201703L", "__CUDACC__ 1", "__NVCC__ 1", fmt.Sprint("__CUDA_ARCH__ ", arch), fmt.Sprint("__CUDA_ARCH_LIST__ ", arch),
 			"__CUDACC_VER_MAJOR__ 13", "__CUDACC_VER_MINOR__ 0", "CUDART_VERSION 13000", "CUDA_VERSION 13000")

@@ -37,6 +37,8 @@ func (c calls) call(e *syntax.Call) emit.Value {
 	case *syntax.Name:
 		found := sema.Lookup(c.scope, f)
 		switch {
+		case sema.NamesType(found) && e.Func != callee:
+			panic(misparsed(e, "a cast"))
 		case syntax.IsBasic(f) || sema.NamesType(found):
 			return c.construct(f, list)
 		case len(found) > 0 && !namesFunction(found):

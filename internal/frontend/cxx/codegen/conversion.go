@@ -130,6 +130,12 @@ func (c conversions) reference(e syntax.Expr, t *ctype.Type) emit.Value {
 }
 
 func (c conversions) cast(e *syntax.Cast) emit.Value {
+	if name, ok := e.Type.(*syntax.Name); ok && !syntax.IsBasic(name) {
+		if found := sema.Lookup(c.scope, name); len(found) > 0 && !sema.NamesType(found) {
+			sema.RefuseSkipped(found)
+			panic(misparsed(e, "a cast"))
+		}
+	}
 	t := c.variables.complete(e.Type, e.X)
 	if t.Kind == ctype.KindVector && e.Keyword == "" {
 		// In (float4)(a, b).x, the member is that of the literal.

@@ -7,6 +7,7 @@ import (
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx/sema"
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx/syntax"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
+	"github.com/lakmus-project/lakmus/internal/source"
 )
 
 // this is the name of the local that points to a method's object.
@@ -42,7 +43,14 @@ func (n names) among(name *syntax.Name, found []sema.Entity) sema.Entity {
 		if template, ok := e.(*sema.Template); ok {
 			return template.Apply(n.scope, name)
 		}
-		if _, isType := e.(*ctype.Type); !isType {
+		switch e.(type) {
+		case *ctype.Type:
+		case *sema.Function:
+			return e
+		default:
+			if name.Args != nil {
+				panic(misparsed(name, "a template or a comparison"))
+			}
 			return e
 		}
 	}
@@ -50,6 +58,11 @@ func (n names) among(name *syntax.Name, found []sema.Entity) sema.Entity {
 }
 
 func (n names) value(name *syntax.Name) emit.Value { return n.valueOf(name, n.entity(name)) }
+
+// misparsed refuses what the parser, which knows no scopes, has taken for something else.
+func misparsed(at syntax.Node, what string) *source.Error {
+	return sema.Fail(at, "it is not clear whether this is %s", what)
+}
 
 func (n names) valueOf(name *syntax.Name, entity sema.Entity) emit.Value {
 	switch e := entity.(type) {

@@ -96,6 +96,9 @@ func (s statements) dispatch(stmt syntax.Stmt) {
 	case *syntax.Declaration:
 		s.declare(stmt, s.frame.labels != nil)
 	case *syntax.Effect:
+		if s.declaresInParentheses(stmt.X) {
+			panic(sema.Fail(stmt, "declaring a variable in parentheses is not supported"))
+		}
 		s.effect(stmt.X)
 	case *syntax.If:
 		s.cleanups.scoped(func() { s.branch(stmt) })
@@ -119,6 +122,17 @@ func (s statements) dispatch(stmt syntax.Stmt) {
 	default:
 		panic(source.Errorf(stmt.Pos(), "this label is in no switch"))
 	}
+}
+
+// declaresInParentheses tells whether a statement is T(x), which declares x and makes no temporary.
+func (s statements) declaresInParentheses(e syntax.Expr) bool {
+	call, ok := e.(*syntax.Call)
+	if !ok || len(call.Args) != 1 {
+		return false
+	}
+	callee, named := call.Func.(*syntax.Name)
+	_, plain := unparenthesised(call.Args[0]).(*syntax.Name)
+	return named && plain && callee.Text != "void" && sema.NamesType(sema.Lookup(s.scope, callee))
 }
 
 func closingBrace(b *syntax.Block) source.Span {

@@ -100,7 +100,25 @@ func declareFunction(s *Scope, d *syntax.Func) {
 	case d.Owner != nil || d.Specialises:
 		s.table.outside[f.name()] = append(s.table.outside[f.name()], f)
 	default:
+		inheritDefaults(s, d)
 		s.Define(f.name(), f)
+	}
+}
+
+// inheritDefaults gives the parameters of a template the defaults of an earlier declaration of it.
+func inheritDefaults(s *Scope, d *syntax.Func) {
+	if d.Template == nil || !s.namespace {
+		return
+	}
+	sameName := func(p, q *syntax.Var) bool { return p.Name == q.Name && p.Name != "" }
+	for _, e := range s.names[d.Name] {
+		if f, ok := e.entity.(*Function); ok && !f.Decl.Defined() && slices.EqualFunc(f.Decl.Template, d.Template, sameName) && sameSpelling(f.Decl, d) {
+			for i, p := range d.Template {
+				if p.Init == nil {
+					p.Init = f.Decl.Template[i].Init
+				}
+			}
+		}
 	}
 }
 

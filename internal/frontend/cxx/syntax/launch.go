@@ -174,7 +174,8 @@ func (h *host) nameBefore(end int) (start int) {
 			depth += len(text)
 		case text == "<":
 			depth--
-		case depth <= 0 && text != "::" && h.body[start-1].Text != "::":
+		case depth > 0:
+		case text == "::" && h.body[start-1].Kind != token.Word && h.body[start-1].Text != ">", text != "::" && h.body[start-1].Text != "::":
 			return start
 		}
 	}

@@ -39,7 +39,7 @@ type Token struct {
 
 // TooMany is the refusal of an input that passes MaxTokens.
 func TooMany(at source.Span) *source.Error {
-	return source.Errorf(at, "the input has more than %d tokens", MaxTokens)
+	return source.Unsupportedf(at, "the input has more than %d tokens", MaxTokens)
 }
 
 // Scan returns the tokens and the comments of a file. The last token is an End.

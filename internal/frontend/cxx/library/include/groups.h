@@ -125,23 +125,30 @@ __device__ thread_group tiled_partition(const thread_block&, unsigned n) {
     return coalesced_group{lanes < 32 ? __tile_mask(n) & ((1u << lanes) - 1) : __tile_mask(n)};
 }
 
-template <class Group> __device__ coalesced_group binary_partition(const Group& group, bool side) {
-    unsigned lanes = __ballot_sync(group.__mask(), side);
-    return {side ? lanes : group.__mask() & ~lanes};
-}
 template <class Group, class Label> __device__ coalesced_group labeled_partition(const Group& group, Label label) {
     return {__match_any_sync(group.__mask(), (unsigned long long)label)};
 }
+template <class Group> __device__ coalesced_group binary_partition(const Group& group, bool side) { return labeled_partition(group, side); }
 
 template <class Group> __device__ void sync(const Group& group) { group.sync(); }
 template <class Group> __device__ void synchronize(const Group& group) { group.sync(); }
 template <class Group> __device__ auto thread_rank(const Group& group) { return group.thread_rank(); }
 template <class Group> __device__ auto group_size(const Group& group) { return group.size(); }
 
-#define COMBINATION(name, result) \
-    template <class T> struct name { __device__ T operator()(T a, T b) const { return result; } };
-COMBINATION(plus, a + b) COMBINATION(less, b < a ? b : a) COMBINATION(greater, a < b ? b : a)
-COMBINATION(bit_and, a & b) COMBINATION(bit_or, a | b) COMBINATION(bit_xor, a ^ b)
+#define COMBINATION(name, result, fold) \
+    template <class T> struct name { __device__ T operator()(T a, T b) const { return result; } }; \
+    WHOLE_WORDS(name, fold, int) WHOLE_WORDS(name, fold, unsigned)
+// These are one instruction, which leaves out the lanes that have exited.
+#define WHOLE_WORDS(name, fold, T) \
+    template <unsigned N, class Parent> \
+    __device__ T reduce(const thread_block_tile<N, Parent>& tile, T v, name<T>) { return fold(tile.__mask(), v); } \
+    __device__ T reduce(const coalesced_group& group, T v, name<T>) { return fold(group.__mask(), v); }
+COMBINATION(plus, a + b, __reduce_add_sync)
+COMBINATION(less, b < a ? b : a, __reduce_min_sync)
+COMBINATION(greater, a < b ? b : a, __reduce_max_sync)
+COMBINATION(bit_and, a & b, __reduce_and_sync)
+COMBINATION(bit_or, a | b, __reduce_or_sync)
+COMBINATION(bit_xor, a ^ b, __reduce_xor_sync)
 
 template <unsigned N, class Parent, class T, class Combine>
 __device__ T reduce(const thread_block_tile<N, Parent>& tile, T v, Combine combine) {

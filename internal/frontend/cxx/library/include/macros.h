@@ -36,6 +36,11 @@
 #define M_SQRT2 1.4142135623730951
 #define M_SQRT1_2 0.7071067811865476
 #ifdef __cplusplus
+#define __linux__ 1
+#define __unix__ 1
+#define __LP64__ 1
+#define __GNUC__ 12
+#define offsetof(T, member) ((size_t)&((T*)0)->member)
 #define INT8_MIN SCHAR_MIN
 #define INT8_MAX SCHAR_MAX
 #define UINT8_MAX UCHAR_MAX

@@ -35,6 +35,7 @@ __global__ void warps() {
     assert(cg::reduce(tile, 1, cg::plus<int>()) == 8 && cg::exclusive_scan(quad, 2) == 2 * (t % 4) && tile.shfl_xor(make_int2(0, t), 1).y == (t ^ 1));
     cg::coalesced_group half = cg::binary_partition(tile, t % 2);
     assert(half.size() == 4 && half.thread_rank() == t % 8 / 2 && cg::reduce(half, t, cg::greater<int>()) == (t | 6));
+    assert(cg::reduce(tile, 0.5f, cg::plus<float>()) == 4 && cg::reduce(half, 1l, cg::plus<long>()) == 4 && half.ballot(t % 8 > 3) == 12);
     assert(exchange(block, cells, t) == (t + 1) % 64 && exchange(quad, cells + (t & ~3), t) == (t & ~3) + (t + 1) % 4);
 
     __syncthreads();
