@@ -1,0 +1,162 @@
+package differential
+
+import (
+	"context"
+	"encoding/binary"
+	"fmt"
+	"maps"
+	"math/bits"
+	"slices"
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/lakmus-project/lakmus/internal/engine/simt"
+	"github.com/lakmus-project/lakmus/internal/ir/fault"
+	"github.com/lakmus-project/lakmus/internal/ir/kernel"
+	"github.com/lakmus-project/lakmus/internal/testkit/interp"
+	"github.com/lakmus-project/lakmus/internal/testkit/randtest"
+)
+
+func TestEngineAgreesWithReference(t *testing.T) {
+	trySeeds(t, 30, randtest.KernelOptions{}, compareEngine)
+}
+
+func TestEngineAgreesWithEveryInput(t *testing.T) {
+	trySeeds(t, 20, randtest.KernelOptions{Inputs: true}, compareEngine)
+}
+
+// settings are the engine's defaults, each technique off, all off, and several workers.
+func settings() []simt.Options {
+	all := []simt.Options{{}, {Off: simt.AllTechniques}, {Workers: 3}}
+	for i := range bits.Len(uint(simt.AllTechniques)) {
+		all = append(all, simt.Options{Off: 1 << i})
+	}
+	return all
+}
+
+func verify(ctx context.Context, s *subject, opts simt.Options) (*simt.Result, error) {
+	ctx, cancel := context.WithTimeout(ctx, time.Minute)
+	defer cancel()
+	return simt.Verify(ctx, s.simplified, s.Launch, opts)
+}
+
+// expected is what the reference sees over all inputs.
+type expected struct {
+	answer
+	runs []*interp.Result
+	// partial says that a run was given up, so that there may be more faults.
+	partial bool
+	// sharedRace says that whether shared memory is read before it is written may depend on the schedule.
+	sharedRace bool
+}
+
+func expect(s *subject) (e expected, err error) {
+	for launch := range s.EveryInput() {
+		run, err := interp.Run(s.lowered, launch, interp.Options{})
+		if err != nil {
+			return e, err
+		}
+		e.answer, e.runs = e.union(answerOfReference(run)), append(e.runs, run)
+		e.partial = e.partial || run.Undecided != nil || e.has(fault.BadWarpMask)
+		e.sharedRace = e.sharedRace || slices.ContainsFunc(run.Faults, func(f interp.Fault) bool { return f.Space == kernel.Shared })
+	}
+	return e, nil
+}
+
+// settled leaves out what depends on the schedule.
+func (e expected) settled(a answer) answer {
+	if e.sharedRace {
+		return a.without(fault.UninitialisedRead)
+	}
+	return a
+}
+
+// compareEngine checks the SIMT engine in each of its settings against the reference.
+func compareEngine(ctx context.Context, s *subject) ([]string, error) {
+	want, err := expect(s)
+	if err != nil {
+		return nil, err
+	}
+	labels := want.labels()
+	var first answer
+	for i, opts := range settings() {
+		sides := fmt.Sprintf("engine (techniques off: %05b, workers: %d) and reference", opts.Off, opts.Workers)
+		r, err := verify(ctx, s, opts)
+		if err != nil {
+			return nil, disagree(sides, "%v", err)
+		}
+		got := want.settled(answerOfEngine(&r.Report))
+		missed, extra := want.settled(want.answer).minus(got), got.minus(want.answer)
+		switch {
+		case len(extra) > 0 && !want.partial:
+			return nil, disagree(sides+", false alarm", "%v is not in %v", extra, want.answer)
+		case !r.Complete():
+			labels = append(labels, "incomplete: "+r.Gaps[0].Reason)
+			continue
+		case len(missed) > 0:
+			return nil, disagree(sides+", missed fault", "%v is not in %v", missed, got)
+		case i == 0:
+			first = got
+			if err := replay(s, want, r.Faults); err != nil {
+				return nil, err
+			}
+		case first != nil && !slices.Equal(first, got):
+			return nil, disagree(sides+", another answer", "%v, and by default %v", got, first)
+		}
+	}
+	if want.answer == nil && !want.partial {
+		return labels, compareFinalValues(ctx, s, want.runs)
+	}
+	return labels, nil
+}
+
+// replay checks that the reference shows each fault on the input that comes with it.
+func replay(s *subject, want expected, faults []fault.Fault) error {
+	key, ok := s.Launch.Buffers["key"]
+	if !ok || want.partial {
+		return nil
+	}
+	for _, f := range faults {
+		data := make([]byte, key.Size)
+		for _, input := range f.Input {
+			var cell int
+			if _, err := fmt.Sscanf(input.Name, "key[%d]", &cell); err == nil {
+				value, _ := strconv.ParseInt(input.Value, 0, 64)
+				binary.LittleEndian.PutUint32(data[4*cell:], uint32(value))
+			}
+		}
+		launch := *s.Launch
+		launch.Buffers = maps.Clone(launch.Buffers)
+		launch.Buffers["key"] = kernel.Buffer{Size: key.Size, Known: []kernel.Bytes{{Data: data}}}
+		run, err := interp.Run(s.lowered, &launch, interp.Options{})
+		if err != nil {
+			return err
+		}
+		if missed := want.settled(answerOfEngine(&fault.Report{Faults: []fault.Fault{f}})).minus(answerOfReference(run)); len(missed) > 0 {
+			return disagree("engine's input and reference", "%v does not show %v", f.Input, missed)
+		}
+	}
+	return nil
+}
+
+// compareFinalValues checks what a correct kernel leaves in some cells, where both sides know that.
+func compareFinalValues(ctx context.Context, s *subject, runs []*interp.Result) error {
+	var opts simt.Options
+	size := s.Launch.Buffers["out"].Size
+	for offset := int64(0); offset < size; offset += 4 * (1 + size/64) {
+		opts.Observe = append(opts.Observe, fault.Place{Object: "out", Space: kernel.Global, Offset: offset, Size: 4})
+	}
+	r, err := verify(ctx, s, opts)
+	if err != nil {
+		return disagree("final values", "%v", err)
+	}
+	for i, got := range r.Final {
+		for _, run := range runs {
+			if want, known := run.Final("out", opts.Observe[i].Offset, 4); known && got.Known && got.Bits != want {
+				return disagree("final values", "out[%d] is %d against %d", opts.Observe[i].Offset/4, got.Bits, want)
+			}
+		}
+	}
+	return nil
+}
