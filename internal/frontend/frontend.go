@@ -3,6 +3,7 @@
 package frontend
 
 import (
+	"context"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -31,18 +32,23 @@ type Options struct {
 // Parse reads a litmus test, whose first word names its dialect, or a kernel, which its
 // extension or else its text marks. A mistake in the file is a *source.Error.
 func Parse(file *source.File, opts Options) (*program.Program, error) {
+	return ParseContext(context.Background(), file, opts)
+}
+
+// ParseContext is Parse for a caller that may give up. Only a kernel can take long.
+func ParseContext(ctx context.Context, file *source.File, opts Options) (*program.Program, error) {
 	if err := file.RefuseEmpty(); err != nil {
 		return nil, err
 	}
 	if language, ok := KernelLanguage(file.Name); ok {
-		return parseKernel(file, language, opts)
+		return parseKernel(ctx, file, language, opts)
 	}
 	dialect, err := readDialect(file)
 	if err == nil {
 		return parseTest(file, dialect, opts)
 	}
 	if language, ok := kernelIn(file); ok {
-		return parseKernel(file, language, opts)
+		return parseKernel(ctx, file, language, opts)
 	}
 	if strings.EqualFold(filepath.Ext(file.Name), ".cat") {
 		return nil, source.Errorf(file.Span(0, 0), "this is a model, not a test").WithHint("put -m before its name")

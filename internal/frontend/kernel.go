@@ -1,8 +1,9 @@
 package frontend
 
 import (
+	"cmp"
 	"context"
-	"strconv"
+	"errors"
 
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx"
 	"github.com/lakmus-project/lakmus/internal/frontend/launch"
@@ -28,21 +29,93 @@ func Specialise(ctx context.Context, k *kernel.Kernel, l *kernel.Launch, file *s
 	return specialise.Specialise(ctx, k, l, specialise.Options{File: file, Ask: ask})
 }
 
-func parseKernel(file *source.File, language program.Dialect, opts Options) (*program.Program, error) {
-	how := cxx.Options{
-		Kernel: opts.Launch.KernelName(), Args: map[string]string{},
-		Defines: opts.Defines, IncludeDirs: opts.IncludeDirs, NoFiles: opts.NoFiles, ReadHeader: opts.ReadHeader,
+// defaultLaunch is that of a kernel for which nothing gives a grid or a block.
+var defaultLaunch = kernel.Dim{2, 1, 1}
+
+// parseKernel reads one launch of one kernel. The file's comments are all about that, and memory starts as zeros.
+func parseKernel(ctx context.Context, file *source.File, language program.Dialect, opts Options) (*program.Program, error) {
+	unit, spec, err := readUnit(ctx, file, language, opts)
+	if err != nil {
+		return nil, err
 	}
-	for key, size := range map[string]*int{launch.Grid: &how.Grid, launch.Block: &how.Block} {
-		if text := opts.Launch.Value(key); text != "" {
-			var err error
-			if *size, err = strconv.Atoi(text); err != nil {
-				return nil, source.Errorf(file.Span(0, 0), "the %s must be a number", key)
-			}
+	how := cxx.LowerOptions{TemplateArgs: spec.TemplateArgs(), Mentions: spec.Mentions(), CheckSubscripts: true}
+	k, err := unit.Lower(ctx, spec.KernelName(), how)
+	if err == nil {
+		return launchKernel(ctx, k, unit, spec, opts)
+	}
+	// What is not supported counts only if a thread can reach it. The reader's own words for it are the best.
+	how.RefuseLate = true
+	k, lateErr := unit.Lower(ctx, spec.KernelName(), how)
+	if lateErr != nil {
+		return nil, lateErr
+	}
+	p, lateErr := launchKernel(ctx, k, unit, spec, opts)
+	first, _ := errors.AsType[*source.Error](err)
+	if reached, ok := errors.AsType[*source.Error](lateErr); ok && first != nil && first.Span == reached.Span {
+		return nil, first
+	}
+	return p, lateErr
+}
+
+func launchKernel(ctx context.Context, k *kernel.Kernel, unit *cxx.Unit, spec *launch.Spec, opts Options) (*program.Program, error) {
+	defaults := launch.Defaults{Zeros: true, NoFiles: opts.NoFiles}
+	for _, declared := range unit.Kernels {
+		if launch.BaseName(declared.Name) == launch.BaseName(k.Name) {
+			defaults.TemplateParams = append(defaults.TemplateParams, declared.TemplateParams...)
 		}
 	}
-	for _, arg := range opts.Launch.All(launch.Arg) {
-		how.Args[arg.Name] = arg.Value
+	sized := spec.Find(launch.Grid) != nil || spec.Find(launch.Block) != nil
+	if !sized {
+		defaults.Grid, defaults.Block = defaultLaunch, defaultLaunch
 	}
-	return cxx.ParseKernel(file, language, how)
+	bound, err := launch.Bind(spec, k, defaults)
+	if err == nil && len(bound.Unused) > 0 {
+		err = bound.Unused[0].Unknown(k)
+	}
+	if err != nil {
+		return nil, located(err, unit.File)
+	}
+	p, err := Specialise(ctx, k, bound.Launch, unit.File, spec.Questions)
+	if err != nil {
+		return nil, err
+	}
+	p.Warnings = append(p.Warnings, unit.Warnings...)
+	if !sized {
+		p.Warnings = append(p.Warnings, source.Errorf(p.Threads[0].Span, "no launch is given, so this is grid %s, block %s", bound.Launch.Grid, bound.Launch.Block).
+			WithHint("give one with --grid and --block, or // lakmus: grid N, block N"))
+	}
+	return p, nil
+}
+
+// readUnit reads a kernel file, and lays the flags over its comments.
+func readUnit(ctx context.Context, file *source.File, language program.Dialect, opts Options) (*cxx.Unit, *launch.Spec, error) {
+	// The target decides what #if keeps, so a comment's is looked for before the file is read.
+	arch := opts.Launch.Value(launch.Arch)
+	if scanned, err := launch.ReadComments(launch.ScanComments(file)); err == nil {
+		arch = cmp.Or(arch, cmp.Or(scanned.Values(launch.Arch)...))
+	}
+	unit, err := cxx.Read(ctx, file, language, cxx.ReadOptions{
+		Defines: opts.Defines, IncludeDirs: opts.IncludeDirs, NoFiles: opts.NoFiles, ReadHeader: opts.ReadHeader, Arch: launch.ArchNumber(arch),
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	comments, err := launch.ReadComments(unit.Comments)
+	if err != nil {
+		return nil, nil, err
+	}
+	spec, err := comments.Whole()
+	return unit, opts.Launch.Over(spec), err
+}
+
+// located puts a mistake that has no place, as one in a flag, at the start of the file.
+func located(err error, file *source.File) error {
+	mistake, ok := errors.AsType[*source.Error](err)
+	if !ok {
+		return source.Errorf(file.Span(0, 0), "%v", err)
+	}
+	if mistake.Span.File == nil {
+		mistake.Span = file.Span(0, 0)
+	}
+	return mistake
 }

@@ -169,6 +169,11 @@ func joined(groups [][]line) (spans []source.Span) {
 	var copied []byte
 	var clean *source.File
 	for _, lines := range groups {
+		for i, l := range lines {
+			if remark := strings.Index(l.Text(), " //"); remark >= 0 {
+				lines[i].End = l.Start + remark
+			}
+		}
 		first, last := lines[0], lines[len(lines)-1]
 		if len(lines) == 1 {
 			spans = append(spans, first.Span)

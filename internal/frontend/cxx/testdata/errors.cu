@@ -1,9 +1,9 @@
 __global__ void k(int* p) {
-    *p = __shfl_sync(~0u, 1, 0); // ### the function __shfl_sync is unknown or not supported
+    *p = __shfl_sync(~0u, 1, 0); // ### __shfl_sync under a memory model is not supported
 }
 ---
 __global__ void k(int* p) {
-    goto end; // ### goto is not supported
+    goto end; // ### the function has no label end
 }
 ---
 __global__ void k(float* p) {
@@ -19,12 +19,12 @@ __global__ void k(float* p, int* q) {
 __global__ void k(float* p) {}
 ---
 __global__ void k(int* p) {
-    *(long*)p = 0; // ### using a pointer to int as a pointer to long is not supported
+    *(long*)p = 0; // ### an access of 64 bits that is not to one whole element of p
 }
 ---
 __global__ void k(int* p) {
     void* v = p;
-    *(char*)v = 0; // ### using a pointer to int as a pointer to char
+    *(char*)v = 0; // ### an access of 8 bits that is not to one whole element of p
 }
 ---
 __global__ void k(int* p) {
@@ -35,49 +35,14 @@ __global__ void k(int* p, int n) { // ### the kernel's parameter n has no value;
     *p = n;
 }
 ---
-union U { int a; float b; }; // ### a union is not supported
-__global__ void k(U* p) {}
----
 struct S {
     int a : 1; // ### a bit-field is not supported
     int b;
 };
 __global__ void k(S* p) { p->b = 1; }
 ---
-template <class T> __device__ int f(T) { return 0; }
-template <> __device__ int f<int>(int) { return 1; } // ### specialising a template is not supported
-__global__ void k(int* p) { *p = f(1); }
----
-template <class T> struct S { int a; };
-template <> struct S<int> { int b; }; // ### specialising a template is not supported
-__global__ void k(S<int>* p) {}
----
-struct S {
-    int a;
-    __device__ S& operator=(const S&) { return *this; } // ### overloading this operator is not supported
-};
-__global__ void k(S* p) { p[0] = p[1]; }
----
-__global__ void k(int* p) {
-    int& r = *p ? p[1] : p[2]; // ### a reference to the result of this operator is not supported
-}
----
-struct S { int a; __device__ S& operator+=(int n) { a += n; return *this; } };
-__global__ void k(S* p) { *p += 1; } // ### overloading an operator that assigns is not supported
----
-struct S { int a; __device__ int operator*() { return a; } };
-__global__ void k(S* p) { p->a = **p; } // ### overloading this operator is not supported
----
-struct S { int a; friend __device__ bool operator==(S, S) { return true; } };
-__global__ void k(S* p) { p->a = p[0] == p[1]; } // ### no operator== takes (S, S)
----
-struct S { int a, b; };
-__global__ void k(S* p) { auto [a, b] = *p; } // ### a structured binding is not supported
----
-__global__ void k(int* p) { while (int v = *p) {} } // ### a declaration in the condition of a loop is not supported
----
 template <class T> __device__ void f(T) {}
-__global__ void k(int* p) { f({1, 2}); } // ### a list in braces is not supported here
+__global__ void k(int* p) { f({1, 2}); } // ### no f takes ({…})
 ---
 int host; // ### device code uses host, which is a host variable
 __global__ void k() { host = 1; }
@@ -89,7 +54,7 @@ __device__ int f(int n) { return n ? f(n - 1) : 0; } // ### calls are nested mor
 __global__ void k(int* p) { f(*p); }
 ---
 __global__ void k(int* p) {
-    asm("cp.async.wait_all;"); // ### the PTX instruction cp.async.wait_all is not supported
+    asm("cp.async.wait_all;"); // ### the instruction cp.async.wait_all is not supported
 }
 ---
 __global__ void k(int* p) {

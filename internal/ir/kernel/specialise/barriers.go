@@ -3,10 +3,8 @@ package specialise
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
-	"github.com/lakmus-project/lakmus/internal/ir/kernel/flow"
 	"github.com/lakmus-project/lakmus/internal/ir/outcome"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 )
@@ -15,6 +13,7 @@ import (
 type meetings struct {
 	memory   *memory
 	general  *kernel.Kernel
+	exits    *exits // found at the first vote
 	labels   map[any]string
 	taken    map[string]int
 	votes    map[string]int64 // the address of the memory for each barrier that has a result
@@ -103,8 +102,12 @@ func (m *meetings) vote(a *accesses, in *kernel.Instr, b *program.Barrier) {
 		cells := &program.Object{Name: "(votes)", Size: int(threads), Array: true, Fields: []program.Field{{Type: t}}, Space: program.Local, Scratch: true, Span: b.Span}
 		m.votes[b.Label] = program.Address(m.memory.add(cells), 0)
 	}
+	if m.exits == nil {
+		m.exits = findExits(m.general)
+	}
+	missing, stale := m.exits.before(in.Sync)
 	neutral := value{program.Const(0), t}
-	if combine == kernel.And {
+	if combine == kernel.And && missing {
 		neutral.Expr = program.Const(t.Wrap(int64(in.Type.Mask())))
 	}
 	flip := func(v value) value {
@@ -130,19 +133,12 @@ func (m *meetings) vote(a *accesses, in *kernel.Instr, b *program.Barrier) {
 		next := *b
 		a.emit(&next)
 	}
-	if again(); b.SkipsEnded && m.mayLoseThreads(in) {
+	again()
+	if b.SkipsEnded && stale {
 		a.emit(&program.Store{Action: access, Address: own, Value: program.Const(0)})
 		again()
 	}
 	a.set(in.Dst[0], result)
-}
-
-// mayLoseThreads tells whether a thread may end after one round of a barrier while others come to another.
-func (m *meetings) mayLoseThreads(in *kernel.Instr) bool {
-	loops := flow.Loops(m.general)
-	return slices.ContainsFunc(loops.Order, func(b *kernel.Block) bool {
-		return loops.Innermost(b) != nil && slices.ContainsFunc(b.Instrs, func(other *kernel.Instr) bool { return other.Sync == in.Sync })
-	})
 }
 
 func rankOf(t *program.Thread) int64 {

@@ -63,7 +63,7 @@ func Specialise(ctx context.Context, k *kernel.Kernel, launch *kernel.Launch, op
 		threads = everyThread(launch)
 	}
 	if size(general)*len(threads) > MaxWork {
-		return nil, source.Errorf(text.span(k.Site), "the threads have more than %d instructions together", MaxWork)
+		return nil, source.Errorf(text.span(k.Site), "the threads have together more than %d instructions", MaxWork)
 	}
 	bodies, distinct, err := instantiate(ctx, general, launch, threads)
 	if err != nil {

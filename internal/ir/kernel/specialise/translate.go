@@ -47,8 +47,9 @@ func translate(b *body, m *memory, meetings *meetings, id int) {
 	}
 	t.starts[nil] = len(thread.Code)
 	for _, j := range t.jumps {
-		if j.Target = t.starts[j.target]; j.rejoin != nil {
-			j.Rejoin = t.starts[orEnd(j.rejoin)]
+		j.Target = t.starts[j.target]
+		if j.rejoin != nil && orEnd(j.rejoin) != nil {
+			j.Rejoin = t.starts[j.rejoin]
 		}
 	}
 }

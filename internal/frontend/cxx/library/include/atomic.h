@@ -60,6 +60,7 @@ template <class T, thread_scope S = thread_scope_system> struct atomic {
     constexpr atomic(T x) : __value(x) {}
     atomic(const atomic&) = delete;
     atomic& operator=(const atomic&) = delete;
+    __device__ T operator=(T x) { store(x); return x; }
     MEMBERS(volatile, &__value)
 };
 
