@@ -40,10 +40,15 @@ func herd7(model string, files ...string) command {
 	return command{args: append([]string{"herd7", "-model", herdModels[model]}, files...), read: readHerdLog}
 }
 
+// genmc runs GenMC on a program whose threads all differ to it, so that it visits every execution.
 func (b *bench) genmc(p family.Program, threads int) command {
+	return genmc(b.file(p.Name+".c", p.Pthreads()), threads)
+}
+
+func genmc(file string, threads int) command {
 	const foundError = 42
 	return command{
-		args:     []string{"genmc", "-rc11", "-disable-estimation", fmt.Sprint("-nthreads=", threads), b.file(p.Name+".c", p.Pthreads())},
+		args:     []string{"genmc", "-rc11", "-disable-estimation", fmt.Sprint("-nthreads=", threads), file},
 		statuses: []int{foundError}, read: readGenMC,
 	}
 }

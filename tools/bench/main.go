@@ -36,6 +36,7 @@ var sections = []section{
 	{"herd7", "Counting executions, beside herd7", false, (*bench).againstHerd},
 	{"sc-axioms", "The original and the simplified SC axioms", false, (*bench).scAxioms},
 	{"genmc", "Counting executions, beside GenMC", false, (*bench).againstGenMC},
+	{"symmetry", "Verdicts with symmetry, beside GenMC", false, (*bench).withSymmetry},
 	{"verdict", "Verdicts on large programs", false, (*bench).verdicts},
 	{"threads", "Two threads against one", false, (*bench).threads},
 	{"kernels", "Vector kernels", false, (*bench).kernels},

@@ -25,7 +25,7 @@ type bench struct {
 	limit, seriesLimit                time.Duration
 
 	dir      string                 // for the programs
-	measured map[string]measurement // by command, since sections share their yardsticks
+	measured map[string]measurement // by command, since sections share some
 	faults   []error
 }
 

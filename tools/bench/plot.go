@@ -54,7 +54,7 @@ func (b *bench) plot() table {
 	svg.WriteString("</svg>\n")
 	b.check(os.WriteFile(filepath.Join(filepath.Dir(b.page), b.plotFile), []byte(svg.String()), 0o644))
 	return table{caption: fmt.Sprintf("![Time against N for each family](%s)\n\nA curve ends where the next size would take more than %s, or at one of Lakmus's limits. "+
-		"GenMC and `--count` have two threads. The peers run the families without work-groups, and herd7 only those without loops.",
+		"GenMC and `--count` have two threads. The peers run the families without work-groups, and herd7 only those without loops. GenMC's symmetry reduction is off here and Lakmus's is on, so on `ainc`, `writers` and `ticket` the curves are not like for like.",
 		b.plotFile, duration(b.seriesLimit))}
 }
 

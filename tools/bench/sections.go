@@ -59,13 +59,28 @@ func (b *bench) againstHerd() table {
 
 func (b *bench) againstGenMC() table {
 	const flags = "-j 2 --count -m rc11"
-	genmc := func(p family.Program) command { return b.genmc(p, 2) }
-	t := b.against("GenMC", flags, "`genmc -rc11 -disable-estimation -nthreads=2`", genmc, countedPrograms()...)
-	t.rows[0] = append(t.rows[0], "Without symmetry", "Speed-up")
-	for i, p := range countedPrograms() {
-		ours, theirs := b.measure(b.visitingAll(flags, p), b.limit), b.measure(genmc(p), b.limit)
-		b.agree(p.Name+" without symmetry", ours, theirs)
-		t.rows[1+i] = append(t.rows[1+i], ours.String(), ratio(theirs, ours, b.limit))
+	t := newTable("`LAKMUS_SYMMETRY=off lakmus check "+flags+"` against `genmc -rc11 -disable-estimation -nthreads=2`.",
+		"Program", "Executions", "Lakmus", "GenMC", "Speed-up")
+	for _, p := range countedPrograms() {
+		ours, theirs := b.measure(b.visitingAll(flags, p), b.limit), b.measure(b.genmc(p, 2), b.limit)
+		b.agree(p.Name+" beside GenMC", ours, theirs)
+		t.add(p.Name, ours.fact("executions"), ours, theirs, ratio(theirs, ours, b.limit))
+	}
+	return t
+}
+
+// withSymmetry compares verdicts, since GenMC then counts one execution for all that are symmetric.
+func (b *bench) withSymmetry() table {
+	const flags = "-j 1 --verdict -m rc11"
+	t := newTable("`lakmus check "+flags+"` against `genmc -rc11 -disable-estimation -nthreads=1`, with equal threads declared symmetric.",
+		"Program", "Lakmus", "GenMC", "Speed-up")
+	for _, name := range []string{"ainc", "ticket"} {
+		for _, n := range []int{8, 16, 32, 64} {
+			p := family.Make(name, n)
+			ours, theirs := b.measure(b.lakmus(flags, b.litmus(p)), b.limit), b.measure(genmc(b.file(p.Name+"-symmetric.c", p.Symmetric()), 1), b.limit)
+			b.agree(p.Name+" beside GenMC with symmetry", ours, theirs)
+			t.add(p.Name, ours, theirs, ratio(theirs, ours, b.limit))
+		}
 	}
 	return t
 }
@@ -123,9 +138,7 @@ func (b *bench) scAxioms() table {
 }
 
 func (b *bench) verdicts() table {
-	yardstick := b.measure(b.genmc(family.Make("ticket", 8), 1), b.limit)
-	t := newTable(fmt.Sprintf("`lakmus check --verdict` under each dialect's default model. The weakened program has one "+
-		"operation that is too weak. The yardstick is GenMC on ticket-8 with one thread (%s).", yardstick),
+	t := newTable("`lakmus check --verdict` under each dialect's default model. The weakened program has one operation that is too weak.",
 		"Program", "Correct", "Memory", "Weakened", "Memory", "Fault found")
 	for _, p := range []family.Program{
 		family.Make("sb", 60), family.Make("ainc", 20), family.Make("writers", 30), family.Make("chain", 100),

@@ -29,10 +29,10 @@ func (b *bench) suites() table {
 	theirs := b.measure(herd7("rc11", files...), b.limit)
 	ours := b.measure(b.lakmus("-j 1 --format herd -m rc11", files...), b.limit)
 	b.agree("random-c11 beside herd7", ours, theirs)
-	t := newTable(fmt.Sprintf("The yardstick is one call of herd7 on the %d tests of random-c11 under RC11 (%s). "+
-		"The first row is the same work with `-j 1 --format herd`. The others take one call for each model, on all cores.", len(files), theirs),
-		"Suites", "Answers", "Unexpected", "Lakmus", "Yardstick / Lakmus", "Memory")
-	t.add("random-c11", len(files), absent, ours, ratio(theirs, ours, b.limit), ours.memory())
+	t := newTable(fmt.Sprintf("The first row is one call with `-j 1 --format herd -m rc11`. herd7 takes %s for the same work, a ratio of %s. "+
+		"The others take one call for each model, on all cores.", theirs, ratio(theirs, ours, b.limit)),
+		"Suites", "Answers", "Unexpected", "Lakmus", "Memory")
+	t.add("random-c11", len(files), absent, ours, ours.memory())
 	for _, group := range suiteGroups {
 		var total measurement
 		var names []string
@@ -45,7 +45,7 @@ func (b *bench) suites() table {
 				answers, unexpected = answers+len(batch.rows), unexpected+batch.unexpected(m)
 			}
 		}
-		t.add(strings.Join(names, ", "), answers, unexpected, total, ratio(theirs, total, b.limit), total.memory())
+		t.add(strings.Join(names, ", "), answers, unexpected, total, total.memory())
 	}
 	return t
 }

@@ -75,6 +75,21 @@ func (p Program) Pthreads() string {
 	return text.String()
 }
 
+// Symmetric is Pthreads for GenMC, whose symmetry reduction must be told which threads are equal.
+func (p Program) Symmetric() string {
+	text, _, _ := strings.Cut(p.Pthreads(), "int main()")
+	main := []string{"__VERIFIER_thread_t t;"}
+	first := 0
+	for i, code := range p.threads {
+		if i > 0 && slices.Equal(code, p.threads[first]) {
+			main = append(main, fmt.Sprintf("t = __VERIFIER_spawn_symmetric(p%d, 0, t);", first))
+		} else {
+			first, main = i, append(main, fmt.Sprintf("t = __VERIFIER_spawn(p%d, 0);", i))
+		}
+	}
+	return "#include <genmc.h>\n" + text + "int main() " + block(main, "return 0;")
+}
+
 func block(code []string, more ...string) string {
 	return "{\n  " + strings.Join(slices.Concat(code, more), "\n  ") + "\n}\n"
 }
