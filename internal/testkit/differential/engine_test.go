@@ -2,9 +2,7 @@ package differential
 
 import (
 	"context"
-	"encoding/binary"
 	"fmt"
-	"maps"
 	"math/bits"
 	"slices"
 	"strconv"
@@ -24,6 +22,10 @@ func TestEngineAgreesWithReference(t *testing.T) {
 
 func TestEngineAgreesWithEveryInput(t *testing.T) {
 	trySeeds(t, 20, randtest.KernelOptions{Inputs: true}, compareEngine)
+}
+
+func TestEngineAgreesWithEveryArgument(t *testing.T) {
+	trySeeds(t, 10, randtest.KernelOptions{Ranges: true}, compareEngine)
 }
 
 // settings are the engine's defaults, each technique off, all off, and several workers.
@@ -113,23 +115,19 @@ func compareEngine(ctx context.Context, s *subject) ([]string, error) {
 
 // replay checks that the reference shows each fault on the input that comes with it.
 func replay(s *subject, want expected, faults []fault.Fault) error {
-	key, ok := s.Launch.Buffers["key"]
-	if !ok || want.partial {
+	if len(want.runs) == 1 || want.partial {
 		return nil
 	}
 	for _, f := range faults {
-		data := make([]byte, key.Size)
-		for _, input := range f.Input {
-			var cell int
-			if _, err := fmt.Sscanf(input.Name, "key[%d]", &cell); err == nil {
-				value, _ := strconv.ParseInt(input.Value, 0, 64)
-				binary.LittleEndian.PutUint32(data[4*cell:], uint32(value))
-			}
+		input := map[string]int64{}
+		for _, given := range f.Input {
+			input[given.Name], _ = strconv.ParseInt(given.Value, 0, 64) // a float decides nothing here
 		}
-		launch := *s.Launch
-		launch.Buffers = maps.Clone(launch.Buffers)
-		launch.Buffers["key"] = kernel.Buffer{Size: key.Size, Known: []kernel.Bytes{{Data: data}}}
-		run, err := interp.Run(s.lowered, &launch, interp.Options{})
+		launch, allowed := s.On(input)
+		if !allowed && len(f.Input) > 1 { // a cell that the run never reads is left out
+			return disagree("engine's input and preconditions", "%v for %s", f.Input, f.Message)
+		}
+		run, err := interp.Run(s.lowered, launch, interp.Options{})
 		if err != nil {
 			return err
 		}

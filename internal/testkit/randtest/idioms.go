@@ -18,7 +18,7 @@ func (w *kernelWriter) idiom() {
 		{2, w.divergence}, {2, w.warpExchange}, {when(w.depth == 0, 1), w.earlyReturn},
 		{when(nests && w.round == "0", 4), w.loop}, {when(nests, 2), w.uniformBranch},
 		{when(big, 3), w.mixedSizes}, {when(big, 3), w.blockTiles}, {when(big, 1), w.dynamicShared},
-		{when(big, 1), w.readOnlyLoad}, {when(big, 1), w.blockVote},
+		{when(big, 6), w.probe}, {when(big, 6), w.strided}, {when(big, 1), w.readOnlyLoad}, {when(big, 1), w.blockVote},
 		{when(big && warps, 3), w.shuffles}, {when(big && warps, 1), w.volatileTail},
 		{when(w.threads%64 == 0, 2), w.namedBarriers}, {when(w.Inputs, 16), w.keyed},
 	}
@@ -361,7 +361,7 @@ func (w *kernelWriter) namedBarriers() {
 // keyed lets the unknown inputs decide an address, a branch, a divisor or a loop's length.
 func (w *kernelWriter) keyed() {
 	key, own := fmt.Sprintf("key[%d]", w.IntN(keyCells)), fmt.Sprintf("key[t %% %d]", keyCells)
-	switch w.IntN(6) {
+	switch w.IntN(13) {
 	case 0:
 		w.line("s[t + %s] = v;", w.slip(key, own))
 		w.barrier()
@@ -376,6 +376,29 @@ func (w *kernelWriter) keyed() {
 		w.barrier()
 	case 4:
 		w.line("v += 1000 / (key[0] + key[1] - %s);", w.slip("7", "6", "1"))
+	case 5:
+		w.line("if (%s == %d) return;", w.slip(key, own), w.IntN(keyValues))
+	case 6:
+		w.line("if (t < 2) s[%s] = v;", w.slip("key[t] * 2 + t", "key[t]", "key[t] + t"))
+		w.barrier()
+	case 7:
+		w.line("if (g < %d) { buf[key[0] * %s + g] = v; v += buf[(%s) * %[2]s + g]; }",
+			w.threads, w.slip(fmt.Sprint(w.all()), fmt.Sprint(w.threads-1)), w.slip("key[1]", "key[1] + 1"))
+	case 8:
+		w.open("for (int j = 0; j < 3; j++)")
+		w.line("if (j == %s) %s;", w.slip(key, own), w.word("break continue"))
+		w.exchange()
+		w.close()
+	case 9:
+		w.line("if (t < %d + %s) fresh[t] = v;", w.threads/2, key)
+		w.barrier()
+		w.line("if (t < %d + %s) v += fresh[t];", w.threads/2, w.slip(key, "key[1]", "1"))
+		w.barrier()
+	case 10:
+		w.line("if (__syncthreads_%s(%s > 1)) s[%s] = v;", w.word("or and"), own, w.slip("t", "t / 2"))
+		w.barrier()
+	case 11:
+		w.line("v += __shfl_xor_sync(0xffffffffu, v, %s);", w.slip(own, own+" * 8"))
 	default:
 		w.line("if (%s == %d) out[%s] = v;", own, w.IntN(keyValues), w.slip("g", "g / 2"))
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 	"maps"
+	"slices"
 	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
@@ -17,6 +18,8 @@ type KernelOptions struct {
 	Tiny bool
 	// Inputs makes addresses and branches depend on a few small unknown numbers.
 	Inputs bool
+	// Ranges gives the arguments short ranges of values.
+	Ranges bool
 }
 
 // A Kernel is a CUDA file with its launch, which the file's comments give too.
@@ -31,24 +34,58 @@ const (
 	keyValues = 4
 )
 
-// EveryInput yields the launch once for each content of its unknown inputs that decide something.
+// EveryInput yields the launch once for each value of its unknown inputs that decide something.
 func (k Kernel) EveryInput() iter.Seq[*kernel.Launch] {
-	return func(yield func(*kernel.Launch) bool) {
-		key, ok := k.Launch.Buffers["key"]
-		if !ok {
-			yield(k.Launch)
-			return
+	inputs := []map[string]int64{{}}
+	vary := func(name string, values kernel.Range) {
+		var more []map[string]int64
+		for _, input := range inputs {
+			for value := values.Low; value <= values.High; value++ {
+				input[name] = value
+				more = append(more, maps.Clone(input))
+			}
 		}
-		for n := range keyValues * keyValues {
-			data := binary.LittleEndian.AppendUint64(nil, uint64(n%keyValues)|uint64(n/keyValues)<<32)
-			launch := *k.Launch
-			launch.Buffers = maps.Clone(launch.Buffers)
-			launch.Buffers["key"] = kernel.Buffer{Size: key.Size, Known: []kernel.Bytes{{Data: data}}}
-			if !yield(&launch) {
+		inputs = more
+	}
+	for _, name := range slices.Sorted(maps.Keys(k.Launch.Ranges)) {
+		vary(name, k.Launch.Ranges[name])
+	}
+	if key, ok := k.Launch.Buffers["key"]; ok {
+		vary("key[0]", kernel.Range{Low: key.Low, High: key.High})
+		vary("key[1]", kernel.Range{Low: key.Low, High: key.High})
+	}
+	return func(yield func(*kernel.Launch) bool) {
+		for _, input := range inputs {
+			if launch, ok := k.On(input); ok && !yield(launch) {
 				return
 			}
 		}
 	}
+}
+
+// On returns the launch for one input, such as "n" and "key[1]", and whether its preconditions allow that.
+// What the input does not name is as small as its range allows.
+func (k Kernel) On(input map[string]int64) (_ *kernel.Launch, allowed bool) {
+	launch := *k.Launch
+	launch.Scalars, launch.Buffers, launch.Ranges, allowed = maps.Clone(launch.Scalars), maps.Clone(launch.Buffers), nil, true
+	value := func(name string, low, high int64) int64 {
+		n, ok := input[name]
+		if !ok {
+			return low
+		}
+		allowed = allowed && n >= low && n <= high
+		return n
+	}
+	for name, values := range k.Launch.Ranges {
+		launch.Scalars[name] = uint64(value(name, values.Low, values.High))
+	}
+	if key, ok := launch.Buffers["key"]; ok {
+		first, second := value("key[0]", key.Low, key.High), value("key[1]", key.Low, key.High)
+		allowed = allowed && (key.Fill != kernel.Distinct || first != second) && (key.Fill != kernel.Sorted || first <= second)
+		data := binary.LittleEndian.AppendUint64(nil, uint64(first)|uint64(second)<<32)
+		launch.Buffers["key"] = kernel.Buffer{Size: key.Size, Known: []kernel.Bytes{{Data: data}}}
+	}
+	return &launch, allowed
 }
 
 // A kernelWriter puts a kernel together from idioms, each of which is correct by itself.
@@ -69,6 +106,7 @@ type kernelWriter struct {
 	indent int
 	depth  int    // of the loops and branches that the whole block takes together
 	round  string // the counter of the innermost such loop, or "0"
+	region int    // the next that is free in the buffer "wide"
 }
 
 // CUDAKernel returns a random kernel.
@@ -77,7 +115,8 @@ func CUDAKernel(seed uint64, opts KernelOptions) Kernel {
 	w.careless = w.IntN(100) < 62
 	w.chooseLaunch()
 	launch := w.header()
-	w.open("__global__ void k(unsigned* out, unsigned* buf, const unsigned* in, unsigned* total, %sint n, int rounds)", onlyIf(w.Inputs, "const int* key, "))
+	w.open("__global__ void k(unsigned* out, unsigned* buf, const unsigned* in, unsigned* total, %sint n, int rounds)",
+		onlyIf(!w.Tiny, "unsigned* wide, ")+onlyIf(w.Inputs, "const int* key, "))
 	w.prologue()
 	for range w.between(2, 5) - when(w.Tiny, 1) {
 		w.idiom()
@@ -94,6 +133,8 @@ func (w *kernelWriter) chooseLaunch() {
 	switch {
 	case w.Tiny:
 		grids, blocks, w.rounds = []kernel.Dim{{1, 1, 1}, {2, 1, 1}}, []kernel.Dim{{2, 1, 1}, {3, 1, 1}}, w.between(1, 2)
+	case w.Ranges:
+		grids, w.rounds = grids[:4], min(w.rounds, 5)
 	case w.Inputs:
 		grids, w.rounds = grids[:3], min(w.rounds, 3)
 	}
@@ -117,9 +158,17 @@ func (w *kernelWriter) header() *kernel.Launch {
 		Grid: w.grid, Block: w.block, SharedBytes: int64(4 * w.threads),
 		Scalars: map[string]uint64{"n": uint64(w.n), "rounds": uint64(w.rounds)}, Buffers: map[string]kernel.Buffer{},
 	}
-	w.line("// lakmus: grid %s, block %s, arg n=%d, arg rounds=%d%s", w.grid, w.block, w.n, w.rounds, onlyIf(!w.Tiny, fmt.Sprint(", shared ", launch.SharedBytes)))
+	n, rounds := fmt.Sprint(w.n), fmt.Sprint(w.rounds)
+	if w.Ranges {
+		least, fewest := max(w.n-4, 0), max(w.rounds-2, 0)
+		launch.Scalars, launch.Ranges = map[string]uint64{}, map[string]kernel.Range{
+			"n": {Low: int64(least), High: int64(w.n)}, "rounds": {Low: int64(fewest), High: int64(w.rounds)},
+		}
+		n, rounds = fmt.Sprint(least, "..", n), fmt.Sprint(fewest, "..", rounds)
+	}
+	w.line("// lakmus: grid %s, block %s, arg n=%s, arg rounds=%s%s", w.grid, w.block, n, rounds, onlyIf(!w.Tiny, fmt.Sprint(", shared ", launch.SharedBytes)))
 	buffer := func(name string, cells int, fill kernel.Fill, content string) {
-		launch.Buffers[name] = kernel.Buffer{Size: int64(4 * cells), Fill: fill, High: int64(when(fill == kernel.InRange, keyValues-1))}
+		launch.Buffers[name] = kernel.Buffer{Size: int64(4 * cells), Fill: fill, High: int64(when(fill >= kernel.InRange, keyValues-1))}
 		if !w.Tiny {
 			w.line("// lakmus: size %s=%d, arg %s=%s", name, cells, name, content)
 		}
@@ -132,8 +181,12 @@ func (w *kernelWriter) header() *kernel.Launch {
 	} else {
 		buffer("in", w.all()*w.rounds, kernel.AnyFill, "any")
 	}
+	if !w.Tiny {
+		buffer("wide", regions*regionCells, kernel.ZeroFill, "zeros")
+	}
 	if w.Inputs {
-		buffer("key", keyCells, kernel.InRange, fmt.Sprint("0..", keyValues-1))
+		fill := []kernel.Fill{kernel.InRange, kernel.InRange, kernel.Distinct, kernel.Sorted}[w.IntN(4)]
+		buffer("key", keyCells, fill, fmt.Sprint(onlyIf(fill == kernel.Distinct, "distinct "), onlyIf(fill == kernel.Sorted, "sorted "), "0..", keyValues-1))
 	}
 	w.line("#include <assert.h>")
 	w.line("struct Pair { unsigned first; unsigned short second; };")
