@@ -49,3 +49,20 @@ func ExampleError() {
 	// mp.litmus:1:1: unknown dialect "OPNECL"
 	// did you mean OPENCL?
 }
+
+func ExampleVerify() {
+	const kernel = `__global__ void scale(float* x, int n) {
+  int i = blockIdx.x * blockDim.x + threadIdx.x;
+  if (i <= n) x[i] *= 2;
+}`
+	answers, err := lakmus.Verify(context.Background(), "scale.cu", []byte(kernel), lakmus.VerifyOptions{
+		Grid: "ceil(n/256)", Block: "256", Args: map[string]string{"n": "100000"}, Sizes: map[string]string{"x": "n"},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, fault := range answers[0].Faults {
+		fmt.Println(answers[0].Kernel, fault.Kind, "at line", fault.Locations[0].Line)
+	}
+	// Output: scale out-of-bounds at line 3
+}

@@ -1,7 +1,7 @@
-// Package lakmus checks litmus tests and small GPU kernels under memory models:
-// which outcomes a program can have, and whether it has a data race.
+// Package lakmus verifies GPU kernels at their real launches (Verify), and checks litmus tests
+// and kernels under memory models: which outcomes they can have, and whether they race (Check).
 //
-// Options and Result may gain fields, so name the ones that you set.
+// Options and results may gain fields, so name the ones that you set.
 package lakmus
 
 import (
@@ -14,10 +14,9 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/check/verify"
 	"github.com/lakmus-project/lakmus/internal/frontend/launch"
 	"github.com/lakmus-project/lakmus/internal/ir/outcome"
-	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/model/catalog"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
@@ -27,17 +26,34 @@ func Models() []string { return catalog.Names() }
 
 // A Model is a memory model. It is safe for concurrent use, and worth keeping:
 // loading one can take longer than checking a small test.
-type Model struct{ model *catalog.Model }
+type Model struct {
+	catalog *catalog.Catalog // has it loaded
+	name    string
+}
+
+func (m *Model) source() *catalog.Catalog {
+	if m == nil {
+		return defaults
+	}
+	return m.catalog
+}
+
+func (m *Model) nameOr(usual string) string {
+	if m == nil {
+		return usual
+	}
+	return m.name
+}
 
 // LoadModel returns the built-in model of a name, or else the model in the cat
 // file at that path. Includes are looked for beside the file, and then in dirs.
 // A mistake in the model is an *Error.
 func LoadModel(name string, dirs ...string) (*Model, error) {
-	model, err := catalog.New(catalog.Config{Dirs: dirs}).Find(name)
-	if err != nil {
+	m := &Model{catalog.New(catalog.Config{Dirs: dirs}), name}
+	if _, err := m.catalog.Find(name); err != nil {
 		return nil, export(err)
 	}
-	return &Model{model}, nil
+	return m, nil
 }
 
 // Options say what Check finds out. The zero value asks for the verdicts and the
@@ -96,33 +112,32 @@ func check(ctx context.Context, name string, text []byte, opts Options) (*Result
 	if err != nil {
 		return nil, err
 	}
-	p, err := frontend.Parse(file, frontend.Options{Launch: spec, Defines: opts.Defines})
-	if err != nil {
-		return nil, err
-	}
-	model, err := opts.modelFor(p)
-	if err != nil {
-		return nil, err
-	}
-	found, err := model.Check(ctx, p, outcome.Options{
-		Verdict: opts.Verdict, Count: opts.Count, Termination: opts.Termination,
+	checker := &verify.Checker{
+		ReadOptions: verify.ReadOptions{Defines: opts.Defines}, Launch: spec, Catalog: opts.Model.source(),
 		Unroll: opts.Unroll, Workers: cmp.Or(opts.Workers, runtime.GOMAXPROCS(0)),
+	}
+	// A test that is read can be named, and said to be incomplete.
+	test, err := checker.Open(context.WithoutCancel(ctx), file)
+	if err != nil {
+		return nil, err
+	}
+	model, err := test.DefaultModel()
+	if err != nil && opts.Model == nil {
+		return nil, err
+	}
+	model = opts.Model.nameOr(model)
+	found, err := test.Outcome(ctx, model, outcome.Options{
+		Verdict: opts.Verdict, Count: opts.Count, Termination: opts.Termination, Unroll: opts.Unroll, Workers: checker.Workers,
 	})
-	if err != nil {
+	if verify.IsCutShort(ctx, err) {
+		return &Result{Test: test.Name(), Model: model, Incomplete: context.Cause(ctx).Error()}, nil
+	} else if err != nil {
 		return nil, err
 	}
-	return newResult(p, model.Name(), found), nil
-}
-
-func (o *Options) modelFor(p *program.Program) (*catalog.Model, error) {
-	if o.Model != nil {
-		return o.Model.model, nil
+	if found.Model != nil {
+		model = found.Model.Name()
 	}
-	name, err := catalog.Default(p)
-	if err != nil {
-		return nil, err
-	}
-	return defaults.Find(name)
+	return newResult(found, model, test.Warnings), nil
 }
 
 // A Result is what a model says of a test. All that it lists was found in a
@@ -132,6 +147,8 @@ type Result struct {
 
 	// Holds says that the condition is true as written, and that no assertion can fail.
 	Holds Answer
+	// Vacuous says that it holds only because no execution ends, or the filter leaves none.
+	Vacuous bool
 	// Racy says that some execution has a data race.
 	Racy Answer
 	// Terminates is Unknown unless Options.Termination is set.
@@ -179,10 +196,11 @@ type Value struct {
 
 func (v Value) String() string { return cmp.Or(v.Address, strconv.FormatInt(v.Number, 10)) }
 
-func newResult(p *program.Program, model string, found *outcome.Result) *Result {
+func newResult(found *verify.Outcome, model string, warnings []*source.Error) *Result {
+	p := found.Program
 	r := &Result{
 		Test: p.Name, Model: model, Holds: Answer(found.Holds), Racy: Answer(found.Racy), Terminates: Answer(found.Terminates),
-		Flags: found.Flags, Executions: found.Executions, Incomplete: found.Incomplete,
+		Flags: found.Flags, Executions: found.Executions, Incomplete: found.Incomplete, Vacuous: found.Record(model).Vacuous() != "",
 	}
 	for _, values := range found.States {
 		state := State{}
@@ -197,10 +215,8 @@ func newResult(p *program.Program, model string, found *outcome.Result) *Result 
 		}
 		r.States = append(r.States, state)
 	}
-	for _, warnings := range [][]*source.Error{p.Warnings, found.Warnings} {
-		for _, w := range warnings {
-			r.Warnings = append(r.Warnings, newError(w))
-		}
+	for _, w := range slices.Concat(warnings, found.Warnings) {
+		r.Warnings = append(r.Warnings, newError(w))
 	}
 	return r
 }

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lakmus-project/lakmus/internal/app/shard"
+	"github.com/lakmus-project/lakmus/internal/check/verify"
 	"github.com/lakmus-project/lakmus/internal/ir/outcome"
-	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/output/report"
 	"github.com/lakmus-project/lakmus/internal/output/sarif"
 	"github.com/lakmus-project/lakmus/internal/source"
@@ -131,10 +131,11 @@ type checked struct {
 func (c *checkRun) checkAll(ctx context.Context, a *app, tasks []checkTask, emit func(*checked)) bool {
 	options := c.search.options()
 	options.Verdict, options.Count, options.Termination = c.Verdict, c.Count, c.Termination
+	checker := c.workbench.checker(&c.search)
 	return eachFile(ctx, a, len(tasks), options.Workers, func(i int, progress *progress) *checked {
 		options := options
 		options.Shard, options.Steps = tasks[i].piece, progress.steps
-		return c.checkFile(ctx, tasks[i], options)
+		return c.checkFile(ctx, watched(checker, progress, len(tasks)), tasks[i], options)
 	}, func(done *checked) {
 		a.warn(done.warnings)
 		for _, err := range done.errs {
@@ -148,75 +149,89 @@ func (c *checkRun) checkAll(ctx context.Context, a *app, tasks []checkTask, emit
 	})
 }
 
-func (c *checkRun) checkFile(ctx context.Context, task checkTask, options outcome.Options) *checked {
-	if c.oneLimit {
-		var cancel context.CancelFunc
-		ctx, cancel = c.search.limit(ctx)
-		defer cancel()
-	}
+// checkFile gives each model the whole of --timeout. The first shares it with reading the file.
+func (c *checkRun) checkFile(outer context.Context, checker *verify.Checker, task checkTask, options outcome.Options) *checked {
+	ctx, cancel := c.search.limit(outer)
+	defer func() { cancel() }()
 	done := &checked{checkTask: task}
-	var p *program.Program
+	var test *verify.Test
 	var choices []choice
 	start := time.Now()
 	if err := guard(task.name, func() (err error) {
-		if p, err = c.workbench.parse(task.input); err == nil {
-			choices, err = c.workbench.choicesFor(p)
+		if test, err = openTest(ctx, checker, task.input); err == nil {
+			choices, err = c.workbench.choicesFor(test)
 		}
 		return err
-	}); err != nil {
+	}); verify.IsCutShort(ctx, err) {
+		done.giveUp(context.Cause(ctx), c.Models...)
+		return done
+	} else if err != nil {
 		done.fail(err, "", c.Models...)
 		return done
 	}
-	done.warnings, done.reading = slices.Clone(p.Warnings), time.Since(start)
+	done.warnings, done.reading = slices.Clone(test.Warnings), time.Since(start)
 	var refusal error
-	for _, model := range choices {
-		err := guard(task.name, func() error { return c.checkUnder(ctx, model.name, p, options, done) })
+	for i, model := range choices {
+		if i > 0 && !c.oneLimit {
+			cancel()
+			ctx, cancel = c.search.limit(outer)
+		}
+		err := guard(task.name, func() error { return c.checkUnder(ctx, model.name, test, options, done) })
 		if model.optional && outcome.IsRefusal(err) {
 			refusal = err
+		} else if verify.IsCutShort(ctx, err) {
+			done.giveUp(context.Cause(ctx), model.name)
 		} else if err != nil {
-			done.fail(err, p.Name, model.name)
+			done.fail(err, test.Name(), model.name)
 		}
 	}
 	if len(done.records) == 0 {
-		done.fail(refusal, p.Name)
+		done.fail(refusal, test.Name())
 	}
 	return done
 }
 
-func (c *checkRun) checkUnder(ctx context.Context, name string, p *program.Program, options outcome.Options, done *checked) error {
+func (c *checkRun) checkUnder(ctx context.Context, name string, test *verify.Test, options outcome.Options, done *checked) error {
 	start := time.Now()
 	if c.stats {
 		options.Stats, options.Steps = new(outcome.Stats), new(atomic.Uint64)
 		options.Stats.Add("reading the test", done.reading, 0)
 	}
-	end := options.Stats.Start("loading the model", nil)
-	model, err := c.workbench.catalog.Find(name)
-	if end(); err != nil {
-		return err
-	}
-	ctx, cancel := c.search.limit(ctx)
-	defer cancel()
-	result, err := model.Check(ctx, p, options)
+	found, err := test.Outcome(ctx, name, options)
 	if err != nil {
 		return err
 	}
-	if result.Incomplete != "" && ctx.Err() != nil {
-		result.Incomplete = context.Cause(ctx).Error()
+	if found.Incomplete != "" && ctx.Err() != nil {
+		found.Incomplete = context.Cause(ctx).Error()
 	}
-	record := report.New(name, p, result)
+	record := found.Record(name)
 	record.File, record.Seconds = done.name, time.Since(start).Seconds()
-	record.IgnoresRaces, record.UndefinedFlags = model.Flags()
-	if c.Format == report.SARIF {
-		if record.Findings, err = sarif.Locate(ctx, model.Model, p, result, options); err != nil {
+	if found.Model != nil {
+		record.IgnoresRaces, record.UndefinedFlags = found.Model.Flags()
+	}
+	if c.Format == report.SARIF && found.Model == nil {
+		record.Findings = found.Findings()
+	} else if c.Format == report.SARIF {
+		if record.Findings, err = sarif.Locate(ctx, found.Model.Model, found.Program, found.Result, options); err != nil {
 			return err
 		}
 	}
 	done.records = append(done.records, record)
-	done.warnings = append(done.warnings, result.Warnings...)
+	done.warnings = append(done.warnings, found.Warnings...)
 	if c.stats {
 		done.stats = append(done.stats, describeStats(done.name, name, options.Stats, done.reading+time.Since(start)))
 	}
 	return nil
+}
+
+// giveUp records that a limit ended the work before any engine had begun.
+func (done *checked) giveUp(cause error, models ...string) {
+	if len(models) == 0 {
+		models = []string{"its usual model"}
+	}
+	for _, model := range models {
+		done.records = append(done.records, &report.Record{File: done.name, Test: done.name, Model: model, Result: outcome.Result{Incomplete: cause.Error()}})
+	}
 }
 
 // fail puts an error in place of the answers of some models, or of the file if none is named.

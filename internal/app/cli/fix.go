@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,8 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lakmus-project/lakmus/internal/check/verify"
 	"github.com/lakmus-project/lakmus/internal/feature/repair"
-	"github.com/lakmus-project/lakmus/internal/frontend"
+	"github.com/lakmus-project/lakmus/internal/ir/outcome"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/output/report"
 	"github.com/lakmus-project/lakmus/internal/source"
@@ -41,7 +43,8 @@ func fixCommand(a *app) *cobra.Command {
 		Long: `Fix finds the cheapest change to a program's synchronisation that makes it correct
 under a model: no race, no failing assertion, and no outcome that its condition
 rules out. It widens scopes, strengthens orders, adds fences and barriers, and as a
-last resort makes accesses atomic. With --weaken it goes the other way.
+last resort makes accesses atomic. With --weaken it goes the other way. At a
+large launch, or with --inputs any, it adds, moves and widens barriers and masks.
 
 It prints a diff that patch applies, and writes no file unless asked. If there is no
 repair, it says why and exits with 1.`,
@@ -74,11 +77,12 @@ func (f *fixRun) setGoal(name string) error {
 
 // fixed is all that came of one file.
 type fixed struct {
-	name    string
-	program *program.Program
-	model   string
-	result  *repair.Result
-	err     error
+	name     string
+	launch   string // " for grid 2, block 2"; empty for a litmus test
+	warnings []*source.Error
+	model    string
+	result   *repair.Result
+	err      error
 }
 
 func (f *fixRun) run(ctx context.Context, a *app, args []string) error {
@@ -100,51 +104,79 @@ func (f *fixRun) run(ctx context.Context, a *app, args []string) error {
 	case f.inPlace && slices.Contains(args, "-"):
 		return usageError("standard input cannot be edited in place").WithHint("use -o -")
 	}
-	workers := f.search.options().Workers
-	if f.sharing = findSharing(ctx, inputs, f.workbench.options); f.inPlace || f.sharing.any() { // the second input must see the header as the first leaves it
+	checker := f.workbench.checker(&f.search)
+	workers := checker.Workers
+	if f.sharing = findSharing(ctx, inputs, checker.ParseOptions()); f.inPlace || f.sharing.any() { // the second input must see the header as the first leaves it
 		workers = 1
 	}
 	eachFile(ctx, a, len(inputs), workers, func(i int, progress *progress) *fixed {
 		done := &fixed{name: inputs[i].name}
-		done.err = guard(done.name, func() error { return f.fixFile(ctx, inputs[i], progress, done) })
+		done.err = guard(done.name, func() error { return f.fixFile(ctx, *checker, inputs[i], progress, done) })
 		return done
 	}, func(done *fixed) { f.print(a, done) })
 	return nil
 }
 
-func (f *fixRun) fixFile(ctx context.Context, in input, progress *progress, done *fixed) error {
+func (f *fixRun) fixFile(ctx context.Context, checker verify.Checker, in input, progress *progress, done *fixed) error {
+	ctx, cancel := f.search.limit(ctx)
+	defer cancel()
 	file, err := f.sharing.read(in)
 	if err != nil {
 		return err
 	}
-	options := f.workbench.options
-	options.ReadHeader = f.sharing.readPath
-	if done.program, err = frontend.Parse(file, options); err != nil {
-		return err
+	checker.ReadHeader = f.sharing.readPath
+	test, err := checker.Open(ctx, file)
+	if err == nil {
+		err = f.repair(ctx, test, repair.Options{
+			Weaken: f.weaken, Only: f.only, Silence: f.silence,
+			Unroll: f.search.unroll, Engine: f.search.engine, Memory: int64(f.search.memory), Steps: progress.steps,
+			Launch: checker.ParseOptions(), Others: f.sharing.othersOf(in), ReadHeaders: true, EditHeaders: f.output == "",
+		}, done)
 	}
-	choices, err := f.workbench.choicesFor(done.program)
-	if err != nil {
-		return err
-	}
-	done.model = choices[0].name
-	model, err := f.workbench.catalog.Find(done.model)
-	if err != nil {
-		return err
-	}
-	ctx, cancel := f.search.limit(ctx)
-	defer cancel()
-	done.result, err = repair.Fix(ctx, file, repair.Options{
-		Model: model, Weaken: f.weaken, Only: f.only, Silence: f.silence,
-		Unroll: f.search.unroll, Engine: f.search.engine, Memory: int64(f.search.memory), Steps: progress.steps,
-		Launch: options, Others: f.sharing.othersOf(in), ReadHeaders: true, EditHeaders: f.output == "",
-	})
-	if err != nil || !done.result.Fixed {
+	if verify.IsCutShort(ctx, err) {
+		done.result = &repair.Result{Incomplete: context.Cause(ctx).Error()}
+		return nil
+	} else if err != nil || !done.result.Fixed {
 		return err
 	}
 	if err := f.save(done.result.Files); err != nil {
 		return err
 	}
 	return f.sharing.keep(done.result.Files)
+}
+
+func (f *fixRun) repair(ctx context.Context, test *verify.Test, options repair.Options, done *fixed) error {
+	choices, err := f.workbench.choicesFor(test)
+	if err != nil {
+		return err
+	}
+	done.model, done.warnings = choices[0].name, test.Warnings
+	engines := verify.Engines{Axiomatic: func(p *program.Program) (err error) {
+		if options.Model, err = f.workbench.catalog.Find(done.model); err != nil {
+			return err
+		}
+		result, err := repair.Fix(ctx, test.File, options)
+		// It knows fewer kinds of fault, so its finding none does not undo the other's finding one.
+		if err != nil || done.result != nil && done.result.Reason != "" && result.Edits == nil {
+			return err
+		}
+		if done.result = result; p.Kernel {
+			l := report.LaunchOf(p)
+			done.launch = fmt.Sprintf(" for grid %d, block %d", l.Grid, l.Block)
+		}
+		return nil
+	}}
+	if !f.weaken && f.only != repair.Outcome && f.search.engine == outcome.Auto {
+		engines.SIMT = func(t *verify.Target) (settled bool, err error) {
+			done.launch = fmt.Sprintf(" for grid %s, block %s", cmp.Or(t.GridFormula, t.Launch.Grid.String()), t.Launch.Block)
+			if t.Launch.Zeros {
+				done.launch += ", on zeros"
+			}
+			done.result, err = repair.FixLaunch(ctx, test.Checker(), t, done.model, options)
+			return err == nil && done.result.Fixed && done.result.Incomplete == "", err
+		}
+	}
+	return test.AskToEdit(ctx, done.model, engines)
 }
 
 func (f *fixRun) save(files []repair.File) error {
@@ -182,9 +214,7 @@ type fixRecord struct {
 }
 
 func (f *fixRun) print(a *app, done *fixed) {
-	if done.program != nil {
-		a.warn(done.program.Warnings)
-	}
+	a.warn(done.warnings)
 	record, r := fixRecord{File: done.name, Model: done.model}, done.result
 	if done.err != nil {
 		a.fail(done.err)
@@ -222,11 +252,7 @@ func (f *fixRun) print(a *app, done *fixed) {
 
 // summary says in words what was found. It goes to standard error, so that the diff can be piped.
 func (f *fixRun) summary(done *fixed) []string {
-	r, under := done.result, "under "+done.model
-	if p := done.program; p.Kernel {
-		l := report.LaunchOf(p)
-		under += fmt.Sprintf(" for grid %d, block %d", l.Grid, l.Block)
-	}
+	r, under := done.result, "under "+cmp.Or(done.model, "its usual model")+done.launch
 	edits := report.Count(len(r.Edits), "edit")
 	var headline string
 	switch {

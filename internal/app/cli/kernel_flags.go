@@ -22,23 +22,29 @@ type kernelFlags struct {
 	allow           []string
 }
 
+// registerLaunch adds the flags that describe one run of a kernel.
+func (f *kernelFlags) registerLaunch(cmd *cobra.Command) {
+	f.registerSetting(cmd, launch.Grid, "launch this `SIZE` of blocks or work-groups, such as 64, 64x64 or 'ceil(n/256)'")
+	f.registerSetting(cmd, launch.Block, "give each block or work-group this `SIZE` of threads, such as 256 or 16x16")
+	f.registerSetting(cmd, launch.Kernel, "take only the kernel of this `NAME`, such as 'k<float,128>'")
+	f.registerSetting(cmd, launch.Shared, "give each block these `BYTES` of dynamic shared memory")
+	f.registerSetting(cmd, launch.Arg, "give a parameter its value or a buffer its contents, as `NAME=VALUE`")
+	f.registerSetting(cmd, launch.Size, "give a buffer its length, as `NAME=ELEMENTS`, or in bytes as p=4096B")
+	cmd.Flags().VarP(assignments(&f.defines, "1"), "define", "D", "define a macro, as `NAME[=VALUE]`")
+}
+
+func (f *kernelFlags) registerSetting(cmd *cobra.Command, key, usage string) {
+	cmd.Flags().Var(value{"string", func(text string) error { return f.spec.Set(key, text) }}, key, usage)
+}
+
+// register adds all flags. Inputs is the command's default for --inputs.
 func (f *kernelFlags) register(cmd *cobra.Command, inputs string) {
 	flags := cmd.Flags()
-	for _, flag := range [][2]string{
-		{launch.Grid, "launch this `SIZE` of blocks or work-groups, such as 64, 64x64 or 'ceil(n/256)'"},
-		{launch.Block, "give each block or work-group this `SIZE` of threads, such as 256 or 16x16"},
-		{launch.Kernel, "take only the kernel of this `NAME`, such as 'k<float,128>'"},
-		{launch.Shared, "give each block these `BYTES` of dynamic shared memory"},
-		{launch.Arg, "give a parameter its value or a buffer its contents, as `NAME=VALUE`"},
-		{launch.Size, "give a buffer its length, as `NAME=ELEMENTS`, or in bytes as p=4096B"},
-		{launch.Assume, "take only the arguments that satisfy this `CONDITION`"},
-		{launch.Inputs, "fill buffers that have no --arg with these `CONTENTS`: any or zeros (default: " + inputs + ")"},
-		{launch.Arch, "read the kernel for this `TARGET` (default: sm_80)"},
-	} {
-		flags.Var(value{"string", func(text string) error { return f.spec.Set(flag[0], text) }}, flag[0], flag[1])
-	}
+	f.registerLaunch(cmd)
+	f.registerSetting(cmd, launch.Assume, "take only the arguments that satisfy this `CONDITION`")
+	f.registerSetting(cmd, launch.Inputs, "fill buffers that have no --arg with these `CONTENTS`: any or zeros (default: "+inputs+")")
+	f.registerSetting(cmd, launch.Arch, "read the kernel for this `TARGET` (default: sm_80)")
 	flags.Var(value{"string", f.setCompiler}, "compiler", "read kernels with this `COMPILER`: auto (the default), none, nvcc or clang")
-	flags.VarP(assignments(&f.defines, "1"), "define", "D", "define a macro, as `NAME[=VALUE]`")
 	flags.StringVarP(&f.compileCommands, "compile-commands", "p", "", "take each file's macros and include folders from this compile_commands.json `FILE`")
 	flags.Var(value{"string", f.addAllowed}, "allow", "do not count faults of this `KIND`; repeatable")
 	complete(cmd, "compiler", func() []string { return verify.Compilers })

@@ -35,6 +35,11 @@ var longRuns = []string{
 	"compare -m ptx -m sc --grid 1 --block 1024 own-cell.cu",
 	"compare -m c11 -m c11-partial --events 8",
 	"generate -m rc11 --events 8",
+	"verify scramble.cu",
+	"verify endless.cu",
+	"check scramble.cu",
+	"explain scramble.cu",
+	"fix scramble.cu",
 	"generate --sweep sweep-8.litmus",
 	"generate --sweep sweep-6.litmus -o variants",
 }

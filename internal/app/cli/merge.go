@@ -126,7 +126,7 @@ func (a *app) finishPart(out *shard.Writer, finished bool) error {
 
 // fingerprint returns, for startPart, the tests, the models and how they are read.
 func (w *workbench) fingerprint(inputs []input) []string {
-	return append(append(w.catalog.Texts(), fmt.Sprint(w.names, w.options)), keepTexts(inputs)...)
+	return append(append(w.catalog.Texts(), fmt.Sprint(w.names, w.includeDirs, w.kernel.words(nil))), keepTexts(inputs)...)
 }
 
 // keepTexts returns the name and the text of each input. It keeps the text in inputs, so that the text that is checked is that one.

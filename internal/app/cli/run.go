@@ -109,7 +109,7 @@ func (c *hardwareRun) register(cmd *cobra.Command) {
 	}}, "arch", "compile CUDA for this `ARCH` (default: "+hardware.DefaultArchitecture+")")
 	flags.BoolVar(&c.unchecked, "unchecked", false, "do not check the compiled code against the test")
 	c.search.register(cmd)
-	c.workbench.registerLaunch(cmd)
+	c.workbench.kernel.registerLaunch(cmd)
 	registerShard(cmd, &c.part)
 }
 

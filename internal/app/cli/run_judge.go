@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lakmus-project/lakmus/internal/check/verify"
 	"github.com/lakmus-project/lakmus/internal/feature/hardware"
 	"github.com/lakmus-project/lakmus/internal/ir/outcome"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
@@ -25,7 +26,7 @@ type judge struct {
 }
 
 func (c *hardwareRun) newJudge(ctx context.Context, p *program.Program) (*judge, error) {
-	choices, err := c.workbench.choicesFor(p)
+	choices, err := c.workbench.choicesFor(&verify.Test{Program: p})
 	if err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -12,8 +13,10 @@ import (
 	"github.com/lakmus-project/lakmus/internal/check/verify"
 	"github.com/lakmus-project/lakmus/internal/frontend/launch"
 	"github.com/lakmus-project/lakmus/internal/ir/outcome"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/model/catalog"
 	"github.com/lakmus-project/lakmus/internal/output/report"
+	"github.com/lakmus-project/lakmus/internal/output/sarif"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
 
@@ -44,8 +47,9 @@ divergent barriers, wrong warp masks, divisions by zero and failed assertions.
 It takes .cu, .cuh, .hip, .cl and .ptx files, and answers for each kernel that has
 a launch: from flags, from a comment such as // lakmus: grid 64, block 256, or
 from the constants of a <<<...>>>. It needs no GPU.`,
-		Example: `  lakmus verify examples/verify/softmax.cu
-  lakmus verify examples/verify/transpose.cu --arg width=4000 --arg height=3000`,
+		Example: `  lakmus verify examples/verify/transpose.cu --arg width=4000 --arg height=3000
+  lakmus verify examples/verify/scatter.cu --arg 'to=distinct 0..1023'
+  lakmus verify examples/verify/softmax.cu --json --allow race`,
 		RunE: func(cmd *cobra.Command, args []string) error { return v.run(cmd.Context(), a, args) },
 	}
 	takesTests(cmd)
@@ -85,7 +89,7 @@ func (v *verifyRun) run(ctx context.Context, a *app, args []string) error {
 	for _, name := range v.models {
 		if name == allModels {
 			return usageError("verify takes models by name, and not all of them")
-		} else if _, _, err := checker.Catalog.SIMT(name, ""); err != nil {
+		} else if _, err := checker.RulesOf(name, program.CUDA); err != nil {
 			return err
 		}
 	}
@@ -114,12 +118,10 @@ func (v *verifyRun) run(ctx context.Context, a *app, args []string) error {
 // verifyAll prints diagnostics and passes on results, in order. It tells whether it ran to the end.
 func (v *verifyRun) verifyAll(ctx context.Context, a *app, checker *verify.Checker, tasks []verifyTask, emit func(*verified)) bool {
 	return eachFile(ctx, a, len(tasks), checker.Workers, func(i int, progress *progress) *verified {
-		own := *checker
 		if len(tasks) == 1 {
 			progress.label("reading " + tasks[i].name)
-			own.Progress = progress.blocks
 		}
-		return v.verifyFile(ctx, &own, tasks[i])
+		return v.verifyFile(ctx, watched(checker, progress, len(tasks)), tasks[i])
 	}, func(done *verified) {
 		a.warn(done.warnings)
 		for _, err := range done.errs {
@@ -162,12 +164,19 @@ func (v *verifyRun) verifyFile(outer context.Context, checker *verify.Checker, t
 
 func (v *verifyRun) verifyTarget(ctx context.Context, checker *verify.Checker, t *verify.Target, model string) (described *report.Verification, err error) {
 	err = guard(t.File.Name, func() error {
+		start := time.Now()
 		answer, err := checker.Check(ctx, t, model)
 		if err != nil {
 			return err
 		}
+		checker.Suggest(ctx, t, answer, time.Since(start))
 		if described = t.Describe(answer); len(described.Faults) > 0 {
-			described.Arguments = v.argumentsFor(t, model)
+			described.Arguments = v.argumentsFor(t, model, nil)
+		}
+		for i := range described.Faults {
+			if f := &described.Faults[i]; checker.Replay(t, f) != nil {
+				f.Replay = append([]string{"lakmus", "verify"}, v.argumentsFor(t, model, checker.Replay(t, f))...)
+			}
 		}
 		return nil
 	})
@@ -195,11 +204,11 @@ func prepare(ctx context.Context, in input, read func(context.Context, *source.F
 	return plan, err
 }
 
-// argumentsFor returns what explain and fix need to see the same launch.
-func (v *verifyRun) argumentsFor(t *verify.Target, model string) []string {
+// argumentsFor returns what explain and fix need to see the same launch, with more settings over it.
+func (v *verifyRun) argumentsFor(t *verify.Target, model string, more *launch.Spec) []string {
 	var inputs launch.Spec
 	_ = inputs.Set(launch.Inputs, cmp.Or(t.Spec.Value(launch.Inputs), "any")) // it has been checked
-	words := append([]string{t.File.Name}, v.kernel.words(inputs.Over(t.Choice))...)
+	words := append([]string{t.File.Name}, v.kernel.words(more.Over(inputs.Over(t.Choice)))...)
 	for _, dir := range v.includeDirs {
 		words = append(words, "-I", dir)
 	}
@@ -235,13 +244,22 @@ func (v *verifyRun) printKernels(ctx context.Context, a *app, checker *verify.Ch
 	}
 }
 
+// watched returns a checker that shows how many blocks are done, where there is just one file.
+func watched(checker *verify.Checker, progress *progress, files int) *verify.Checker {
+	own := *checker
+	if files == 1 && progress.steps != nil {
+		own.Progress = progress.blocks
+	}
+	return &own
+}
+
 // checker returns one that lacks only its catalog.
 func (f *kernelFlags) checker(includeDirs []string, search *searchFlags) *verify.Checker {
 	return &verify.Checker{
 		ReadOptions: verify.ReadOptions{
 			Compiler: cmp.Or(f.compiler, verify.AutoCompiler), CompileCommands: f.compileCommands, Defines: f.defines, IncludeDirs: includeDirs,
 		},
-		Launch: &f.spec, Allow: f.allow,
+		Launch: &f.spec, Allow: f.allow, Locate: sarif.Locate,
 		Unroll: search.unroll, Workers: search.options().Workers, Memory: int64(cmp.Or(search.memory, defaultMemory)),
 	}
 }

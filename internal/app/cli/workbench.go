@@ -1,12 +1,13 @@
 package cli
 
 import (
+	"context"
 	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/lakmus-project/lakmus/internal/check/verify"
 	"github.com/lakmus-project/lakmus/internal/frontend"
-	"github.com/lakmus-project/lakmus/internal/frontend/launch"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/model/catalog"
 	"github.com/lakmus-project/lakmus/internal/source"
@@ -18,9 +19,10 @@ const allModels = "all"
 // A workbench reads tests and finds their models, as the flags say. Once it is
 // open, it is safe for concurrent use.
 type workbench struct {
-	names   []string // of the models, as given
-	bell    string
-	options frontend.Options
+	names       []string // of the models, as given
+	bell        string
+	includeDirs []string
+	kernel      kernelFlags
 
 	catalog *catalog.Catalog
 	chosen  []choice // empty if each test gets the default of its dialect
@@ -37,29 +39,17 @@ func (w *workbench) registerModels(cmd *cobra.Command, usage string) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringArrayVarP(&w.names, "model", "m", nil, usage)
-	flags.StringArrayVarP(&w.options.IncludeDirs, "include", "I", nil, "look for included files in `DIR` too")
+	flags.StringArrayVarP(&w.includeDirs, "include", "I", nil, "look for included files in `DIR` too")
 	flags.StringVar(&w.bell, "bell", "", "read the annotations of LISA tests from this bell `FILE`")
 	complete(cmd, "model", catalog.Names)
 }
 
 // registerLaunch adds the flags that say how to read and launch a kernel.
-func (w *workbench) registerLaunch(cmd *cobra.Command) {
-	flags := cmd.Flags()
-	w.options.Launch = new(launch.Spec)
-	for _, flag := range [][2]string{
-		{launch.Grid, "launch a kernel with `N` blocks or work-groups"},
-		{launch.Block, "give each block or work-group `N` threads"},
-		{launch.Kernel, "launch the kernel of this `NAME`, where a file has several"},
-		{launch.Arg, "pass an argument to the kernel, as `NAME=VALUE`"},
-	} {
-		flags.Var(value{"string", func(text string) error { return w.options.Launch.Set(flag[0], text) }}, flag[0], flag[1])
-	}
-	flags.VarP(assignments(&w.options.Defines, "1"), "define", "D", "define a macro, as `NAME[=VALUE]`")
-}
+func (w *workbench) registerLaunch(cmd *cobra.Command) { w.kernel.register(cmd, "zeros") }
 
 // open loads the models that are named, so that a mistake in one shows before any test runs.
 func (w *workbench) open() (err error) {
-	config := catalog.Config{Dirs: w.options.IncludeDirs}
+	config := catalog.Config{Dirs: w.includeDirs}
 	if w.bell != "" {
 		if config.Bell, err = source.Read(w.bell); err != nil {
 			return err
@@ -90,20 +80,50 @@ func (w *workbench) choose(name string) {
 	}
 }
 
-// parse reads a test.
+// checker returns what reads tests as the flags say, and picks their engines.
+func (w *workbench) checker(search *searchFlags) *verify.Checker {
+	c := w.kernel.checker(w.includeDirs, search)
+	c.Catalog = w.catalog
+	return c
+}
+
+// openTest reads a test for either engine.
+func openTest(ctx context.Context, c *verify.Checker, in input) (*verify.Test, error) {
+	file, err := in.read()
+	if err != nil {
+		return nil, err
+	}
+	return c.Open(ctx, file)
+}
+
+// parse reads a test that must be small enough to be a program.
 func (w *workbench) parse(in input) (*program.Program, error) {
 	file, err := in.read()
 	if err != nil {
 		return nil, err
 	}
-	return frontend.Parse(file, w.options)
+	return frontend.Parse(file, w.checker(new(searchFlags)).ParseOptions())
 }
 
-// choicesFor returns the models to check p under.
-func (w *workbench) choicesFor(p *program.Program) ([]choice, error) {
+// choicesFor returns the models to check a test under.
+func (w *workbench) choicesFor(test *verify.Test) ([]choice, error) {
 	if len(w.chosen) > 0 {
 		return w.chosen, nil
 	}
-	name, err := catalog.Default(p)
+	name, err := test.DefaultModel()
 	return []choice{{name: name}}, err
+}
+
+// arguments returns the words that give another command the same file, launch and model.
+func (w *workbench) arguments(file, model string) (words []string) {
+	if len(w.names) > 0 {
+		words = append(words, "-m", model)
+	}
+	for _, dir := range w.includeDirs {
+		words = append(words, "-I", dir)
+	}
+	if w.bell != "" {
+		words = append(words, "--bell", w.bell)
+	}
+	return append(append(words, w.kernel.words(nil)...), file)
 }

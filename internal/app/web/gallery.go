@@ -43,6 +43,9 @@ func gallery() []shelf {
 			return nil
 		}
 		folder := path.Dir(name)
+		if folder == "verify" { // the page shows each execution, which takes a small launch
+			return nil
+		}
 		i := slices.IndexFunc(shelves, func(s shelf) bool { return s.folder == folder })
 		if i < 0 {
 			i, shelves = len(shelves), append(shelves, shelf{folder: folder, Title: folder})

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -28,6 +27,7 @@ type Checker struct {
 	WholeFile bool
 
 	Catalog *catalog.Catalog
+	Locate  Locator  // needed to verify under a model that has no simt declaration
 	Allow   []string // kinds of fault that do not count
 
 	Unroll, Workers int
@@ -61,6 +61,8 @@ type Target struct {
 type Answer struct {
 	simt.Result
 	Model string
+	// ExcludedBy has, by the keys of faults, the --arg that Suggest has found.
+	ExcludedBy map[string]string
 }
 
 // Check looks for every kind of fault in a target. An empty name is the usual model of its language.
@@ -70,7 +72,7 @@ func (c *Checker) Check(ctx context.Context, t *Target, model string, observe ..
 		return nil, t.Err
 	}
 	model = cmp.Or(model, catalog.DefaultFor(t.Kernel.Language))
-	rules, err := c.RulesOf(ctx, model, t.Kernel.Language)
+	rules, err := c.RulesOf(model, t.Kernel.Language)
 	if err != nil {
 		return nil, err
 	}
@@ -91,7 +93,7 @@ func (c *Checker) Check(ctx context.Context, t *Target, model string, observe ..
 	if err != nil {
 		return nil, t.locate(err)
 	}
-	return &Answer{*result, model}, nil
+	return &Answer{Result: *result, Model: model}, nil
 }
 
 // allows tells whether a flag, or a comment on one of its lines, says that a fault does not count.
@@ -147,14 +149,10 @@ func (t *Target) Declaration() source.Span {
 }
 
 // RulesOf returns what a model lets the SIMT engine assume of kernels in a language, or nil if it declares nothing.
-func (c *Checker) RulesOf(_ context.Context, model string, language program.Dialect) (*simt.Rules, error) {
-	declared, _, err := c.Catalog.SIMT(model, language)
-	if declared == nil {
+func (c *Checker) RulesOf(model string, language program.Dialect) (*simt.Rules, error) {
+	declared, err := c.Catalog.SIMT(model, language)
+	if declared == nil || err != nil {
 		return nil, err
 	}
 	return &simt.Rules{EqualScopes: declared.EqualScopes}, nil
-}
-
-func (c *Checker) checkAxiomatically(_ context.Context, t *Target, model string) (*Answer, error) {
-	return nil, t.locate(fmt.Errorf("the model %s has no simt declaration for %s", model, t.Kernel.Language))
 }

@@ -106,7 +106,7 @@ func entriesOf(m *ptx.Module, file *source.File, known []*entry) (entries []*ent
 		} else if m.Source.Name == file.Name {
 			e.Line = entryLine(file, k.Symbol)
 		}
-		e.at, e.system = spanAt(file, max(e.Line, 1), 0), k.Site != nil && k.Site.System && m.Source.Name != file.Name
+		e.at, e.system = SpanAt(file, max(e.Line, 1), 0), k.Site != nil && k.Site.System && m.Source.Name != file.Name
 		same := func(other *entry) bool {
 			return other.template == template && (other.Name == stem || other.Line == e.Line && launch.BaseName(other.Name) == launch.BaseName(stem))
 		}

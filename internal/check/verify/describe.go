@@ -22,6 +22,9 @@ func (t *Target) Describe(a *Answer) *report.Verification {
 		Launch: &report.KernelLaunch{Grid: l.Grid.Count(), Block: l.Block.Count(), GridDims: l.Grid, BlockDims: l.Block, GridFormula: t.GridFormula, Args: t.Given},
 		Faults: t.describeFaults(a.Faults), Allowed: t.describeFaults(a.Allowed),
 	}
+	for i := range v.Faults {
+		v.Faults[i].ExcludedBy = a.ExcludedBy[v.Faults[i].Key()]
+	}
 	if l.Zeros {
 		v.Assumptions = append(v.Assumptions, "buffers with no --arg hold zeros")
 	}
@@ -53,7 +56,9 @@ func (t *Target) DescribeFault(f *fault.Fault) report.Fault {
 	described := report.Fault{Kind: string(f.Kind), Message: f.Message, SameValue: f.SameValue, UnusedRead: f.UnusedRead, Lines: []int{}, Locations: []report.Location{}}
 	for _, event := range f.Events {
 		note := t.ThreadName(event.Block, event.Thread)
-		if event.Role != "" {
+		if event.Block == nowhere {
+			note = event.Role
+		} else if event.Role != "" {
 			note = event.Role + ", by " + note
 		}
 		for site := event.Instr.Site; site != nil; site = site.Caller {
@@ -104,11 +109,16 @@ func (t *Target) ThreadName(block, thread kernel.Dim) string {
 	return fmt.Sprintf("block %s, thread %s", t.Launch.Grid.Name(block), t.Launch.Block.Name(thread))
 }
 
+// IsCutShort tells whether an error is only that ctx has ended.
+func IsCutShort(ctx context.Context, err error) bool {
+	return ctx.Err() != nil && (errors.Is(err, context.Cause(ctx)) || errors.Is(err, ctx.Err()))
+}
+
 // DescribeFailure stands in for the answer where there is none. If that is because ctx has ended, it is no error but a gap.
 func DescribeFailure(ctx context.Context, file, kernel string, err error) *report.Verification {
 	v := &report.Verification{File: file, Kernel: kernel, Assumptions: []string{}, Faults: []report.Fault{}}
-	if cause := context.Cause(ctx); cause != nil && (errors.Is(err, cause) || errors.Is(err, ctx.Err())) {
-		v.Gaps = []report.Gap{{Reason: cause.Error()}}
+	if IsCutShort(ctx, err) {
+		v.Gaps = []report.Gap{{Reason: context.Cause(ctx).Error()}}
 		return v
 	}
 	v.Error, _, _ = strings.Cut(report.Message(err), "\nThis is a bug")

@@ -28,7 +28,7 @@ func (c *Checker) Prepare(ctx context.Context, file *source.File) (*Plan, error)
 		return nil, err
 	}
 	for _, t := range plan.Targets {
-		if t.Err = c.load(ctx, t, false); t.Err == nil {
+		if t.Err = c.load(ctx, t, false); t.Err == nil && !c.WholeFile {
 			plan.warnOfDefaults(t)
 		}
 	}
@@ -58,6 +58,9 @@ func (c *Checker) plan(ctx context.Context, file *source.File, launched bool) (*
 		return nil, err
 	}
 	general, err := survey.comments.General(survey.declarations())
+	if c.WholeFile {
+		general, err = survey.comments.Whole()
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -71,6 +74,8 @@ func (c *Checker) plan(ctx context.Context, file *source.File, launched bool) (*
 		own, err := survey.comments.Own(e.Declaration, survey.declarations())
 		if err != nil {
 			return nil, err
+		} else if c.WholeFile {
+			own = nil
 		}
 		spec := c.Launch.Over(own.Over(general))
 		names := e.instancesFor(spec, own)
@@ -79,7 +84,10 @@ func (c *Checker) plan(ctx context.Context, file *source.File, launched bool) (*
 		}
 		for _, name := range names {
 			hosts := e.launchesOf(name, spec)
-			if !launched {
+			if c.WholeFile && spec.Find(launch.Grid) == nil && spec.Find(launch.Block) == nil && launched {
+				hosts = []hostLaunch{{grid: defaultSize, block: defaultSize}}
+				plan.Warnings = append(plan.Warnings, source.Errorf(e.at, "no launch is given, so this is grid %s, block %[1]s", defaultSize).WithHint("give one with --grid and --block"))
+			} else if !launched || c.WholeFile {
 				hosts = []hostLaunch{{}}
 			} else if hosts == nil {
 				plan.Skipped = append(plan.Skipped, report.Skip{Kernel: name, Reason: "it has no launch"})
@@ -96,6 +104,9 @@ func (c *Checker) plan(ctx context.Context, file *source.File, launched bool) (*
 	}
 	return plan, nil
 }
+
+// defaultSize is that of the grid and of its blocks where check, explain and fix are given neither.
+var defaultSize = kernel.Dim{2, 1, 1}
 
 // choose notes the flags that single this target out. The older commands do not read <<<…>>>.
 func (t *Target) choose(amongSeveral bool) {
@@ -131,10 +142,14 @@ func nothingToCheck(file *source.File, entries []*entry, skipped []report.Skip) 
 }
 
 // load reads a target's kernel, and binds its launch.
-func (c *Checker) load(ctx context.Context, t *Target, compile bool) (err error) {
+func (c *Checker) load(ctx context.Context, t *Target, compile bool) error {
 	if err := t.lower(ctx, compile); err != nil {
 		return err
 	}
+	return c.bind(t)
+}
+
+func (c *Checker) bind(t *Target) (err error) {
 	defaults := launch.Defaults{Grid: t.host.grid, Block: t.host.block, Zeros: c.WholeFile, TemplateParams: t.entry.templateParams, NoFiles: c.NoFiles}
 	if t.host.sharedKnown {
 		defaults.SharedBytes = &t.host.shared
@@ -193,4 +208,26 @@ func (p *Plan) refuseUnused() error {
 		}
 	}
 	return nil
+}
+
+// Edited returns the same launch of the same kernel, from other texts of some of its files.
+func (c *Checker) Edited(ctx context.Context, t *Target, texts map[string]*source.File) (*Target, error) {
+	own := *c
+	own.ReadHeader = func(path string) (*source.File, error) {
+		switch {
+		case texts[path] != nil:
+			return texts[path], nil
+		case c.ReadHeader != nil:
+			return c.ReadHeader(path)
+		}
+		return readRegular(path)
+	}
+	if !c.WholeFile {
+		own.Launch = t.Choice.Over(c.Launch)
+	}
+	plan, err := own.Prepare(ctx, cmp.Or(texts[t.File.Name], t.File))
+	if err != nil {
+		return nil, err
+	}
+	return plan.Targets[0], plan.Targets[0].Err
 }

@@ -142,7 +142,7 @@ func (r *readers) handsOver(err error) bool {
 		return true
 	}
 	if located, _ := errors.AsType[*source.Error](err); located.Hint == "" && r.opts.Compiler == AutoCompiler {
-		located.WithHint("with %s on PATH, Lakmus would compile the file instead", map[bool]string{false: "nvcc", true: "clang"}[r.language == program.OpenCL])
+		_ = located.WithHint("with %s on PATH, Lakmus would compile the file instead", map[bool]string{false: "nvcc", true: "clang"}[r.language == program.OpenCL])
 	}
 	return false
 }
@@ -210,7 +210,7 @@ func (r *readers) lower(ctx context.Context, e *entry, name string, spec *launch
 		l := &lowered{reader: builtinReader, arch: cmp.Or(arch, compiler.DefaultArch)}
 		unit, err := r.unit(ctx, l.arch)
 		if err == nil {
-			l.kernel, err = unit.Lower(ctx, name, cxx.LowerOptions{TemplateArgs: spec.TemplateArgs(), Mentions: spec.Mentions()})
+			l.kernel, err = unit.Lower(ctx, name, cxx.LowerOptions{TemplateArgs: spec.TemplateArgs(), Mentions: spec.Mentions(), RefuseLate: !r.canCompile()})
 		}
 		if err == nil {
 			passes.Simplify(l.kernel)

@@ -80,11 +80,11 @@ func (s *Sources) Span(site *kernel.Site) source.Span {
 	if site.Span.File != nil || file == nil {
 		return site.Span
 	}
-	return spanAt(file, site.Line, site.Column)
+	return SpanAt(file, site.Line, site.Column)
 }
 
-// spanAt returns a place that a compiler names, or the line's first word if it names no column.
-func spanAt(file *source.File, wanted, column int) source.Span {
+// SpanAt returns a place that a compiler names, or the line's first word if it names no column.
+func SpanAt(file *source.File, wanted, column int) source.Span {
 	start, number := 0, 1
 	for line := range strings.Lines(file.Text) {
 		if number == wanted {

@@ -74,7 +74,7 @@ func (s *survey) choose(wanted *launch.Setting, file *source.File) ([]*entry, er
 	}
 	err := source.Errorf(cmp.Or(wanted.Span, file.Span(0, 0)), "the file has no kernel %s", wanted.Value)
 	if len(names) > 0 {
-		err.WithHint("it has %s", report.List(names[:min(len(names), 12)]))
+		err = err.WithHint("it has %s", report.List(names[:min(len(names), 12)]))
 	}
 	return nil, err.Suggest(launch.BaseName(wanted.Value), names)
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/aymanbagabas/go-udiff"
 	"github.com/rogpeppe/go-internal/txtar"
 
+	"github.com/lakmus-project/lakmus/internal/check/verify"
 	"github.com/lakmus-project/lakmus/internal/model/catalog"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
@@ -29,6 +30,20 @@ func fix(tb testing.TB, name, text string, opts Options) *Result {
 	return r
 }
 
+func fixLaunch(tb testing.TB, name, text string, opts Options) *Result {
+	tb.Helper()
+	c := &verify.Checker{Catalog: models}
+	plan, err := c.Prepare(tb.Context(), &source.File{Name: name, Text: text})
+	var r *Result
+	if err == nil {
+		r, err = FixLaunch(tb.Context(), c, plan.Targets[0], "", opts)
+	}
+	if err != nil {
+		tb.Fatalf("%v in\n%s", err, text)
+	}
+	return r
+}
+
 var models = catalog.New(catalog.Config{Dirs: []string{"testdata"}})
 
 func modelNamed(tb testing.TB, name string) *catalog.Model {
@@ -42,7 +57,7 @@ func modelNamed(tb testing.TB, name string) *catalog.Model {
 
 // Each file of an archive is a program written as its own diff: a line starts with a
 // space, "-" or "+", or with "!" for what fix says. Its name is followed by a model, a
-// goal, "weaken" or "silence".
+// goal, "weaken", "silence", or "launch" for a repair at a full launch.
 func TestRepairsAsRecorded(t *testing.T) {
 	paths, _ := filepath.Glob("testdata/*.txtar")
 	if len(paths) == 0 {
@@ -71,10 +86,13 @@ func TestRepairsAsRecorded(t *testing.T) {
 
 func record(t *testing.T, words []string, recorded string) string {
 	var opts Options
+	repair := fix
 	for _, word := range words[1:] {
 		switch word {
 		case "weaken":
 			opts.Weaken = true
+		case "launch":
+			repair = fixLaunch
 		case "silence":
 			opts.Silence = true
 		case string(Races), string(Outcome):
@@ -92,7 +110,7 @@ func record(t *testing.T, words []string, recorded string) string {
 		}
 	}
 	text, done := original.String(), 0
-	r := fix(t, words[0], text, opts)
+	r := repair(t, words[0], text, opts)
 	write := func(mark, lines string) {
 		for line := range strings.Lines(lines) {
 			if line != "\n" || mark != " " {

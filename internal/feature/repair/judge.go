@@ -136,9 +136,9 @@ func (s symptom) isOutcome() bool { return s == failedAssertion || s == badOutco
 // A target tells which symptoms a correct program must not have.
 type target func(symptom) bool
 
-// A fault is a counterexample. Of its execution it keeps what the reads return, which
+// A counterexample shows a symptom. Of its execution it keeps what the reads return, which
 // means the same in every version of the program.
-type fault struct {
+type counterexample struct {
 	symptom symptom
 	trial   *trial
 	rounds  int
@@ -221,14 +221,14 @@ func (j *judge) examine(ctx context.Context, model check.Model, p *program.Progr
 }
 
 // find returns a counterexample, or nil if the program meets the target as far as its loops were followed.
-func (j *judge) find(ctx context.Context, p *program.Program, forbids target) (found *fault, err error) {
+func (j *judge) find(ctx context.Context, p *program.Program, forbids target) (found *counterexample, err error) {
 	if j.checker == nil {
 		r, err := j.examine(ctx, j.model, p, forbids(hang))
 		if err != nil {
 			return nil, err
 		}
 		if shown := slices.DeleteFunc(shownIn(r), func(s symptom) bool { return !forbids(s) }); len(shown) > 0 {
-			return &fault{symptom: shown[0]}, nil
+			return &counterexample{symptom: shown[0]}, nil
 		}
 		return nil, nil
 	}
@@ -241,7 +241,7 @@ func (j *judge) find(ctx context.Context, p *program.Program, forbids target) (f
 			}
 			x, err := show(ctx, s, what)
 			if x != nil {
-				found = newFault(what, rounds, x)
+				found = newCounterexample(what, rounds, x)
 			}
 			if x != nil || err != nil {
 				return true, err
@@ -255,8 +255,8 @@ func (j *judge) find(ctx context.Context, p *program.Program, forbids target) (f
 	return found, err
 }
 
-func newFault(what symptom, rounds int, x *search.Execution) *fault {
-	f := &fault{symptom: what, rounds: rounds, values: map[read]int64{}}
+func newCounterexample(what symptom, rounds int, x *search.Execution) *counterexample {
+	f := &counterexample{symptom: what, rounds: rounds, values: map[read]int64{}}
 	eachRead(x.Graph, func(r read, site event.Site) {
 		if x.Value(site.Guard) != 0 {
 			f.values[r] = x.Value(site.Value)
@@ -267,7 +267,7 @@ func newFault(what symptom, rounds int, x *search.Execution) *fault {
 
 // replay tells whether another version of the program has a fault too. With the values of
 // the reads given, there is little left to search.
-func (j *judge) replay(ctx context.Context, p *program.Program, f *fault) (bool, error) {
+func (j *judge) replay(ctx context.Context, p *program.Program, f *counterexample) (bool, error) {
 	if j.checker == nil {
 		again, err := j.find(ctx, p, func(s symptom) bool { return s == f.symptom })
 		return again != nil, err

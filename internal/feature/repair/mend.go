@@ -190,7 +190,10 @@ func (m *mender) deliver(ctx context.Context, q *quest, c candidate) error {
 			return fmt.Errorf("internal error: the repaired program fails its last check (%s)", strings.TrimSpace(string(s)))
 		}
 	}
-	r.Fixed, r.Incomplete, r.Edits = true, last.Incomplete, m.describe(q, c)
+	r.Fixed, r.Incomplete, r.Edits = true, last.Incomplete, nil
+	for i, site := range q.sites {
+		r.addEdits(site.Describe(site.Settings[c[i]].Pieces), m.files[0])
+	}
 	m.noteLeftovers(shown)
 	if q.settled {
 		r.note("No one place can be any weaker, but the search for the cheapest choice overall was given up.")
@@ -199,23 +202,23 @@ func (m *mender) deliver(ctx context.Context, q *quest, c candidate) error {
 		r.note("A larger launch, or a property that the kernel does not assert, may need what was taken away.")
 	}
 	if q.has(c, edit.MakeAtomic) && m.original.Kernel {
-		r.note("No synchronisation alone would do, so some accesses become atomic. Make sure that every order in which they can happen is one that you mean.")
+		r.note(atomicNote)
 	}
 	return nil
 }
 
-func (m *mender) describe(q *quest, c candidate) (edits []Edit) {
-	for i, site := range q.sites {
-		for _, change := range site.Describe(site.Settings[c[i]].Pieces) {
-			e := Edit{Line: change.Line, Column: change.Column, From: change.From, To: change.To}
-			if change.File != m.files[0] {
-				e.File = change.File.Name
-			}
-			edits = append(edits, e)
+const atomicNote = "No synchronisation alone would do, so some accesses become atomic. Make sure that every order in which they can happen is one that you mean."
+
+// addEdits keeps the edits in the order of their places.
+func (r *Result) addEdits(changes []edit.Change, input *source.File) {
+	for _, change := range changes {
+		e := Edit{Line: change.Line, Column: change.Column, From: change.From, To: change.To}
+		if change.File != input {
+			e.File = change.File.Name
 		}
+		r.Edits = append(r.Edits, e)
 	}
-	slices.SortStableFunc(edits, func(a, b Edit) int { return cmp.Or(cmp.Compare(a.File, b.File), a.Line-b.Line, a.Column-b.Column) })
-	return edits
+	slices.SortStableFunc(r.Edits, func(a, b Edit) int { return cmp.Or(cmp.Compare(a.File, b.File), a.Line-b.Line, a.Column-b.Column) })
 }
 
 // noteLeftovers tells of what is wrong with a program and is no part of the target.

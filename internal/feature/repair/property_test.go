@@ -107,8 +107,8 @@ func cycle(seed uint64, language string) string {
 	return text + "exists (" + strings.Join(condition, ` /\ `) + ")\n"
 }
 
-// kernel writes rounds of reads and writes of shared memory, with some of the barriers that they need.
-func kernel(seed uint64) string {
+// randomKernel writes rounds of reads and writes of shared memory, with some of the barriers that they need.
+func randomKernel(seed uint64) string {
 	dice := rand.New(rand.NewPCG(seed, 8))
 	text := "// lakmus: grid 1, block 2\n__global__ void k(int* out) {\n__shared__ int a[2], b[2];\nint t = threadIdx.x;\n"
 	for range 3 + dice.IntN(3) {
@@ -137,7 +137,7 @@ func specimens(t *testing.T, seed uint64) []specimen {
 		{"c.litmus", cycle(seed, "C"), under([]string{"rc11", "c11"}[seed%2], "")},
 		{"opencl.litmus", cycle(seed, "OPENCL"), under(scoped, "")},
 		{"ptx.litmus", cycle(seed, "PTX"), under("ptx", "")},
-		{"kernel.cu", kernel(seed), under("ptx", "")},
+		{"kernel.cu", randomKernel(seed), under("ptx", "")},
 		{"random-c.litmus", numbered(randtest.Litmus(seed, randtest.Shape{})), under("rc11", []Goal{Races, ""}[seed%2])},
 		{"random-opencl.litmus", numbered(randtest.Litmus(seed, randtest.Shape{OpenCL: true, Accesses: 4})), under(scoped, Races)},
 	}

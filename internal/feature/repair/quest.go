@@ -29,7 +29,7 @@ type quest struct {
 	usable  box  // the settings that may be chosen at all
 	vetted  bool // whether those that do not fit have been taken out of usable
 
-	verdicts map[string]*fault
+	verdicts map[string]*counterexample
 	checks   int
 	// obstacle is a candidate with every edit that was allowed, if even that has a fault.
 	obstacle candidate
@@ -81,15 +81,15 @@ func (q *quest) targetFor(c candidate) target {
 }
 
 // unfit stands for the fault of a candidate whose edits fit one by one, and not together.
-var unfit = &fault{}
+var unfit = &counterexample{}
 
 // verdict returns a fault of a candidate, or nil if it is correct.
-func (q *quest) verdict(ctx context.Context, c candidate) (*fault, error) {
+func (q *quest) verdict(ctx context.Context, c candidate) (*counterexample, error) {
 	if f, known := q.verdicts[string(c)]; known {
 		return f, nil
 	}
 	q.checks++
-	var f *fault
+	var f *counterexample
 	var err error
 	for _, t := range q.trials {
 		if f, err = q.tryOn(ctx, t, c); f != nil || err != nil {
@@ -106,9 +106,9 @@ func (q *quest) verdict(ctx context.Context, c candidate) (*fault, error) {
 }
 
 // tryOn returns a fault of a candidate in one trial, or nil.
-func (q *quest) tryOn(ctx context.Context, t *trial, c candidate) (*fault, error) {
+func (q *quest) tryOn(ctx context.Context, t *trial, c candidate) (*counterexample, error) {
 	aim := q.targetFor(c)
-	f, err := attempt(q.judge, t, q.pieces(c), func(p *program.Program) (*fault, error) {
+	f, err := attempt(q.judge, t, q.pieces(c), func(p *program.Program) (*counterexample, error) {
 		return q.find(ctx, p, func(s symptom) bool { return !slices.Contains(t.exempt, s) && (t.other || aim(s)) })
 	})
 	if f != nil {
@@ -127,7 +127,7 @@ func (q *quest) dearest(c candidate) (kind edit.Kind) {
 
 // solve returns the cheapest correct candidate whose edits are of some kind at most, or nil.
 func (q *quest) solve(ctx context.Context, dearest edit.Kind) (candidate, error) {
-	q.verdicts = map[string]*fault{}
+	q.verdicts = map[string]*counterexample{}
 	best, err := q.byKind(ctx, dearest)
 	if errors.Is(err, errUnfit) { // which is rare, so the settings are vetted only now
 		q.vet(ctx)

@@ -62,7 +62,7 @@ func (q *quest) corners(b box, anchor candidate) (corners []candidate) {
 // A refutation is a box that is being widened.
 type refutation struct {
 	*quest
-	fault    *fault
+	fault    *counterexample
 	anchor   candidate // that has the fault
 	domain   box
 	box      box
@@ -71,7 +71,7 @@ type refutation struct {
 }
 
 // refute returns a box of candidates that share a fault with c, and that no site can widen.
-func (q *quest) refute(ctx context.Context, domain box, c candidate, f *fault) (box, error) {
+func (q *quest) refute(ctx context.Context, domain box, c candidate, f *counterexample) (box, error) {
 	r := refutation{q, f, c, domain, make(box, len(c)), map[string]bool{string(c): true}, nil}
 	var open []int
 	for i, site := range q.sites {

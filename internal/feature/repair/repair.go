@@ -7,6 +7,8 @@
 // into a whole box of candidates that it refutes (refute.go). The next candidate is the
 // cheapest that lies in no box (cheapest.go). A repair must do more than silence a race
 // (silence.go), and hold beyond the one program that was checked (larger.go, others.go).
+//
+// A kernel at a full launch has a search of its own (launch.go).
 package repair
 
 import (

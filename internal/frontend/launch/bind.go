@@ -109,7 +109,7 @@ func (s *Setting) Unknown(k *kernel.Kernel) *source.Error {
 	}
 	err := s.errorf("the kernel has no parameter or variable %s", name)
 	if len(known) > 0 && len(known) <= 12 {
-		err.WithHint("it has %s", strings.Join(known, ", "))
+		err = err.WithHint("it has %s", strings.Join(known, ", "))
 	}
 	return err.Suggest(name, known)
 }

@@ -195,7 +195,7 @@ func TestNPY(t *testing.T) {
 		b, err := bind("arg p=@a.npy")
 		got := fmt.Sprint(err)
 		if err == nil {
-			got = fmt.Sprint(b.Launch.Buffers["p"].Known[0].Data)
+			got = fmt.Sprintf("%d", b.Launch.Buffers["p"].Known[0].Data)
 		}
 		if !strings.Contains(got, test.want) {
 			t.Errorf("%+v gives %s", test, got)

@@ -15,9 +15,7 @@ import (
 	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/event"
 	"github.com/lakmus-project/lakmus/internal/engine/machine"
 	"github.com/lakmus-project/lakmus/internal/ir/outcome"
-	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/model/cat"
-	"github.com/lakmus-project/lakmus/internal/model/cat/syntax"
 	"github.com/lakmus-project/lakmus/internal/source"
 	"github.com/lakmus-project/lakmus/models"
 )
@@ -41,7 +39,8 @@ type Model struct {
 	check.Model
 	Cat *cat.Model // nil for a machine
 
-	text string // of a user's file
+	text             string // of a user's file
+	declarationsHold func() error
 }
 
 // New returns a catalog that has loaded nothing yet.
@@ -88,19 +87,6 @@ func (c *Catalog) find(name string) (*Model, error) {
 	return nil, unknown(name)
 }
 
-// SIMT returns a model's declaration for the SIMT engine on kernels in a language, or nil.
-// It does not load a built-in model, which would take longer than verifying most kernels.
-func (c *Catalog) SIMT(name string, language program.Dialect) (declared *syntax.SIMT, builtin bool, err error) {
-	if slices.Contains(models.Names(), name) {
-		return cat.BuiltinSIMT(models.FS, name, language == program.OpenCL), true, nil
-	}
-	model, err := c.Find(name)
-	if err != nil || model.Cat == nil {
-		return nil, false, err
-	}
-	return model.Cat.SIMT(language == program.OpenCL), false, nil
-}
-
 // Load compiles a cat file. The catalog does not keep it.
 func (c *Catalog) Load(file *source.File) (*Model, error) {
 	model, err := axiomatic(cat.Load(file, c.catConfig()))
@@ -118,7 +104,9 @@ func axiomatic(model *cat.Model, err error) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Model{Model: check.Axiomatic(model), Cat: model}, nil
+	m := &Model{Model: check.Axiomatic(model), Cat: model}
+	m.declarationsHold = sync.OnceValue(m.checkDeclarations)
+	return m, nil
 }
 
 func unknown(name string) error {

@@ -10,7 +10,7 @@ import (
 // thread. It carries our layout, since dot's own keeps neither columns in order nor labels apart.
 func (p *Picture) DOT() string {
 	d := &dotWriter{ids: map[*node]int{}}
-	heading := dotParagraphs(append([]string{p.of.Headline}, p.notes...))
+	heading := dotParagraphs(append([]string{p.headline}, p.notes...))
 	d.printf("digraph execution {")
 	if !p.Blank() {
 		d.printf("layout=nop2; // the positions below are final")

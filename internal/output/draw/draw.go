@@ -1,8 +1,8 @@
 // Package draw makes pictures of explanations, as the papers draw executions: a
 // column for each thread, in boxes for the scopes that hold it.
 //
-// An explanation becomes figures (choose.go, execution.go, relations.go, run.go). layout.go
-// places their events, route.go their edges and labels, and svg.go, html.go and
+// An explanation becomes figures (choose.go, execution.go, relations.go, run.go), and so
+// does a fault at a full launch (witness.go). layout.go places their events, route.go their edges and labels, and svg.go, html.go and
 // dot.go print the result.
 package draw
 
@@ -13,11 +13,16 @@ import (
 	"github.com/lakmus-project/lakmus/internal/feature/explain"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/output/report"
+	"github.com/lakmus-project/lakmus/internal/source"
 )
 
 // A Picture is the figures of one explanation. It is for one goroutine at a time.
 type Picture struct {
-	of      *explain.Explanation
+	headline string
+	text     func() string // the explanation in words
+	lines    func() []int  // of file that it involves
+	file     *source.File
+
 	figures []*figure
 	notes   []string // what the figures leave unsaid
 }
@@ -96,7 +101,7 @@ const maxFigures = 5
 
 // Of returns the picture of an explanation.
 func Of(e *explain.Explanation) *Picture {
-	p := &Picture{of: e, notes: slices.Clone(e.Notes)}
+	p := &Picture{headline: e.Headline, text: e.Text, lines: e.Lines, file: e.Program.File, notes: slices.Clone(e.Notes)}
 	switch {
 	case e.Run != nil && e.Run.Found:
 		p.figures = []*figure{ofRun(e.Run)}

@@ -35,22 +35,22 @@ func HTML(pictures ...*Picture) string {
 	var b strings.Builder
 	title := "Lakmus"
 	if len(pictures) == 1 {
-		title = pictures[0].of.Headline
+		title = pictures[0].headline
 	}
 	fmt.Fprintf(&b, pageStart, escape(title))
 	for i, p := range pictures {
 		anchor := fmt.Sprintf("test%d-line", i+1)
-		fmt.Fprintf(&b, "<h1>%s</h1>\n<section>\n<div>\n", escape(p.of.Headline))
+		fmt.Fprintf(&b, "<h1>%s</h1>\n<section>\n<div>\n", escape(p.headline))
 		if !p.Blank() {
 			fmt.Fprintf(&b, "<figure>%s</figure>\n", p.Linked(anchor))
 		}
 		b.WriteString("<pre>")
-		for line := range strings.Lines(p.of.Text()) {
+		for line := range strings.Lines(p.text()) {
 			b.WriteString(escape(strings.TrimSuffix(line, "\n")) + "\n")
 		}
 		b.WriteString("</pre>\n</div>\n<pre class=\"source\">")
-		involved := p.of.Lines()
-		for k, line := range strings.Split(strings.TrimSuffix(p.of.Program.File.Text, "\n"), "\n") {
+		involved := p.lines()
+		for k, line := range strings.Split(strings.TrimSuffix(p.file.Text, "\n"), "\n") {
 			class := ""
 			if slices.Contains(involved, k+1) {
 				class = ` class="involved"`

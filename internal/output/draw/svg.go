@@ -67,7 +67,7 @@ func (p *Picture) svg(anchor string) string {
 		layouts, c.width = append(layouts, l), max(c.width, math.Ceil(l.area.width()))
 	}
 	if anchor == "" {
-		c.paragraph(headlineFont, p.of.Headline)
+		c.paragraph(headlineFont, p.headline)
 	}
 	for i, l := range layouts {
 		if i > 0 {
@@ -81,7 +81,7 @@ func (p *Picture) svg(anchor string) string {
 	}
 	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%[1]s" height="%[2]s" viewBox="0 0 %[1]s %[2]s" font-family="%s" role="group" aria-label="%s">`+
 		"\n"+`<rect width="%[1]s" height="%[2]s" fill="#fff"/>`+"\n%[5]s</svg>\n",
-		number(c.width+2*margin), number(math.Ceil(c.y)+margin-paragraphGap), sansFonts, escape(p.of.Headline), c.String())
+		number(c.width+2*margin), number(math.Ceil(c.y)+margin-paragraphGap), sansFonts, escape(p.headline), c.String())
 }
 
 func (c *canvas) printf(format string, args ...any) { fmt.Fprintf(c, format+"\n", args...) }

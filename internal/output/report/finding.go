@@ -2,6 +2,12 @@ package report
 
 import "github.com/lakmus-project/lakmus/internal/source"
 
+// The faults that are no flags. No flag has a space in its name.
+const (
+	FailedAssertion = "failed assertion"
+	StuckThread     = "stuck thread"
+)
+
 // A Finding says where in the source one of a record's faults shows.
 type Finding struct {
 	Fault   string // a flag, or a name that the format gives to another kind of fault

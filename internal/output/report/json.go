@@ -40,6 +40,7 @@ func (r *Record) appendFields(b []byte, job Job) []byte {
 	}
 	if r.Launch != nil {
 		b = fmt.Appendf(b, `,"launch":{"grid":%d,"block":%d}`, r.Launch.Grid, r.Launch.Block)
+		b = appendOptional(b, "inputs", map[bool]string{false: "zeros", true: "any"}[r.Launch.AnyInputs])
 	}
 	// What a search that was cut short has found must not pass for all there is.
 	suffix := ""

@@ -27,7 +27,7 @@ func (r *Record) sentences(job Job) []string {
 	all := []string{r.headline()}
 	say := func(format string, args ...any) { all = append(all, fmt.Sprintf(format, args...)) }
 	if r.Condition != nil {
-		say("%s", r.conditionSentence())
+		say("%s", r.ConditionSentence())
 	}
 	if r.Asserts {
 		say("%s", pick(result.AssertFails, "An assertion can fail.", "No assertion can fail.",
@@ -52,6 +52,9 @@ func (r *Record) sentences(job Job) []string {
 	if r.Launch != nil {
 		say("This answer is for a launch of %s.", r.Launch)
 	}
+	if r.Launch != nil && !r.Launch.AnyInputs {
+		say("Memory that no --arg describes holds zeros; lakmus verify covers every input.")
+	}
 	if !r.Complete() {
 		say("The answer is incomplete: %s.", result.Incomplete)
 	}
@@ -66,7 +69,8 @@ func (r *Record) headline() string {
 		"It is not known whether %s has a data race under %s."), r.Test, r.Model)
 }
 
-func (r *Record) conditionSentence() string {
+// ConditionSentence says whether the condition holds, of a record that has one.
+func (r *Record) ConditionSentence() string {
 	c, reached := r.Condition, r.Result.Reached
 	if reached == outcome.Unknown {
 		return fmt.Sprintf("It is not known whether %s holds.", c.Text)

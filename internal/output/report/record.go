@@ -39,6 +39,7 @@ type Record struct {
 type Launch struct {
 	Grid, Block int
 	OpenCL      bool
+	AnyInputs   bool `json:",omitempty"` // whether buffers without an --arg hold anything, rather than zeros
 }
 
 func (l *Launch) String() string {
@@ -118,7 +119,7 @@ func LaunchOf(p *program.Program) *Launch {
 	for _, thread := range p.Threads {
 		groups[thread.Place.Instance(program.WorkGroup)] = true
 	}
-	return &Launch{len(groups), len(p.Threads) / max(len(groups), 1), p.Dialect == program.OpenCL}
+	return &Launch{Grid: len(groups), Block: len(p.Threads) / max(len(groups), 1), OpenCL: p.Dialect == program.OpenCL}
 }
 
 // Merge makes one record of those for all parts of one search.

@@ -70,10 +70,13 @@ func (l *KernelLaunch) String() string {
 
 // A Fault is one kind of fault on one set of source lines.
 type Fault struct {
-	Kind       string     `json:"kind"`
-	Lines      []int      `json:"lines"`
-	Message    string     `json:"message"`
-	Input      Input      `json:"input,omitempty"`
+	Kind    string `json:"kind"`
+	Lines   []int  `json:"lines"`
+	Message string `json:"message"`
+	Input   Input  `json:"input,omitempty"`
+	// Replay is the command that shows the fault again on that input, and ExcludedBy an --arg that rules it out.
+	Replay     []string   `json:"replay,omitempty"`
+	ExcludedBy string     `json:"excluded_by,omitempty"`
 	SameValue  bool       `json:"same_value,omitempty"`
 	UnusedRead bool       `json:"unused_read,omitempty"`
 	Locations  []Location `json:"locations"`
@@ -101,9 +104,15 @@ func (in Input) Each(visit func(name, value string)) {
 	}
 }
 
+// maxShownInput is the most values that are worth reading.
+const maxShownInput = 12
+
 func (in Input) String() string {
 	var values []string
 	in.Each(func(name, value string) { values = append(values, name+" = "+value) })
+	if len(values) > maxShownInput {
+		values = append(values[:maxShownInput-1], fmt.Sprintf("%d more that --json lists", len(values)-maxShownInput+1))
+	}
 	return List(values)
 }
 

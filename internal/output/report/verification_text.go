@@ -91,6 +91,12 @@ func (f *Fault) WriteText(w io.Writer, file string) {
 	if len(f.Input) > 0 {
 		printLine(w, "note: this happens with %s", f.Input)
 	}
+	if f.ExcludedBy != "" {
+		printLine(w, "note: there is no such fault with %s, if the input is always like that", CommandLine([]string{"--arg", f.ExcludedBy}))
+	}
+	if f.Replay != nil && len(f.Input) <= maxShownInput {
+		printLine(w, "note: to see it again: %s", CommandLine(f.Replay))
+	}
 	for _, note := range f.Notes {
 		printLine(w, "note: %s", note)
 	}

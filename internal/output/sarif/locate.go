@@ -15,8 +15,8 @@ import (
 
 // The faults that are no flags. No flag has a space in its name.
 const (
-	failedAssertion = "failed assertion"
-	stuckThread     = "stuck thread"
+	failedAssertion = report.FailedAssertion
+	stuckThread     = report.StuckThread
 	falseCondition  = "false condition"
 	vacuous         = "vacuous condition"
 	badInput        = "bad input"

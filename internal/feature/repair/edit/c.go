@@ -25,11 +25,17 @@ type cSurvey struct {
 	claimed    map[source.Span]bool // the tokens that belong to a site
 }
 
-func (s *survey) surveyC() {
-	c := &cSurvey{
+func newCSurvey(s *survey) *cSurvey {
+	return &cSurvey{
 		survey: s, words: map[string]int{}, qualifiers: map[*family]string{},
 		aliases: map[string]constant{}, claimed: map[source.Span]bool{},
 	}
+}
+
+var spaceFeatures = map[program.Space]Features{program.Global: globalSpace, program.Local: localSpace}
+
+func (s *survey) surveyC() {
+	c := newCSurvey(s)
 	if s.Program.Kernel {
 		for _, file := range s.Files {
 			c.passages = append(c.passages, filePassages(file)...)
@@ -38,14 +44,9 @@ func (s *survey) surveyC() {
 	} else {
 		c.passages = threadPassages(s.Program)
 	}
-	for _, p := range c.passages {
-		c.statements = append(c.statements, p.statements()...)
-		for _, t := range p.tokens {
-			c.words[t.Text]++
-		}
-	}
+	c.outline()
 	for _, object := range s.Program.Objects {
-		c.spaces |= map[program.Space]Features{program.Global: globalSpace, program.Local: localSpace}[object.Space]
+		c.spaces |= spaceFeatures[object.Space]
 	}
 	c.findAliases()
 	c.findPasting()
@@ -59,6 +60,16 @@ func (s *survey) surveyC() {
 	c.findAccesses()
 	if !s.Weaken {
 		c.findGaps()
+	}
+}
+
+// outline finds the statements of the passages, and counts their words.
+func (c *cSurvey) outline() {
+	for _, p := range c.passages {
+		c.statements = append(c.statements, p.statements()...)
+		for _, t := range p.tokens {
+			c.words[t.Text]++
+		}
 	}
 }
 
