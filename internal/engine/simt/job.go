@@ -12,6 +12,7 @@ import (
 	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/memory"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/race"
+	"github.com/lakmus-project/lakmus/internal/ir/fault"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
 	"github.com/lakmus-project/lakmus/internal/logic/bitvec"
 )
@@ -76,30 +77,62 @@ const (
 	maxTerms    = 1 << 22
 )
 
-func (j *job) plan(wants code.Wants, comparing map[*memory.Object]bool, depth int64) *block.Plan {
+// A loopPolicy has the fields of a plan that are about loops.
+type loopPolicy struct {
+	depth, long int64
+	induction   bool
+}
+
+func (j *job) plan(wants code.Wants, comparing map[*memory.Object]bool, how loopPolicy) *block.Plan {
 	wants.Everything, wants.Stored, wants.Unwritten, wants.BadShuffles = j.Off&Slicing != 0, comparing, j.needs.Unwritten, j.needs.BadShuffles
 	plan := &block.Plan{
 		Rules: race.Rules{Program: j.analysis.Compile(wants), EqualScopes: j.Rules.EqualScopes}, Memory: j.memory, Grid: j.grid, Comparing: comparing,
-		Spread: j.Off&AffineLanes != 0, FullShadow: j.Off&SmallShadow != 0, EachRound: j.Off&LoopSummaries != 0,
-		Unroll: int64(j.Unroll), Depth: depth, MaxSteps: cmp.Or(j.MaxSteps, DefaultMaxSteps), MaxTerms: maxTerms, MaxBytes: j.MaxMemory / int64(j.Workers),
+		Spread: j.Off&AffineLanes != 0, FullShadow: j.Off&SmallShadow != 0, Induction: how.induction, LongLoop: how.long,
+		Unroll: int64(j.Unroll), Depth: how.depth, MaxSteps: cmp.Or(j.MaxSteps, DefaultMaxSteps), MaxTerms: maxTerms, MaxBytes: j.MaxMemory / int64(j.Workers),
 	}
 	plan.Needs.Add(j.needs)
 	return plan
 }
 
-// deepen makes passes until one needs nothing more, and returns that one.
+// longLoop is after how many rounds induction is likely to be quicker than running them all.
+const longLoop = 1 << 13
+
+// deepen tries ways of covering the loops until one leaves no gap that another might close, and returns its pass.
 func (j *job) deepen(found *findings, comparing map[*memory.Object]bool) (*pass, error) {
-	for depth := int64(firstDepth); ; {
-		p := newPass(j, j.plan(code.Wants{}, comparing, depth), found)
+	how := loopPolicy{depth: firstDepth}
+	if j.Off&LoopSummaries == 0 {
+		how.long = cmp.Or(j.LongLoop, longLoop)
+	}
+	p := j.settle(found, comparing, how)
+	if p.induced && len(p.gaps) > 0 && p.useful() {
+		how.long = 0
+		p = j.settle(found, comparing, how)
+	}
+	if p.shallow && p.useful() {
+		if induced := j.settle(found, comparing, loopPolicy{how.depth, how.long, true}); len(induced.gaps) == 0 && induced.refused == nil {
+			return induced, nil
+		}
+	}
+	for p.shallow && how.depth < maxDepth && p.terms*depthFactor <= maxTerms && p.useful() {
+		how.depth *= depthFactor
+		p = j.settle(found, comparing, how)
+	}
+	if p.refused != nil {
+		return nil, (*Refusal)(p.refused)
+	}
+	if j.ctx.Err() != nil {
+		p.addGap(fault.Gap{Reason: context.Cause(j.ctx).Error()})
+	}
+	return p, nil
+}
+
+// settle makes passes until one needs nothing more.
+func (j *job) settle(found *findings, comparing map[*memory.Object]bool, how loopPolicy) *pass {
+	for {
+		p := newPass(j, j.plan(code.Wants{}, comparing, how), found)
 		p.run()
-		switch j.needs.Add(p.needs); {
-		case p.needs.Any() && j.ctx.Err() == nil:
-		case p.refused != nil:
-			return nil, (*Refusal)(p.refused)
-		case p.shallow && depth < maxDepth && p.terms*depthFactor <= maxTerms && j.ctx.Err() == nil:
-			depth *= depthFactor
-		default:
-			return p, nil
+		if j.needs.Add(p.needs); !p.needs.Any() || j.ctx.Err() != nil {
+			return p
 		}
 	}
 }

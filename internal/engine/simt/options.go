@@ -15,6 +15,8 @@ type Options struct {
 
 	// Unroll, if it is not 0, bounds the rounds of each loop.
 	Unroll int
+	// LongLoop is after how many rounds a loop of known length is summarised; 0 is some thousands.
+	LongLoop int64
 	// MaxSteps bounds the instructions that the warps of one block execute; 0 is DefaultMaxSteps.
 	MaxSteps int64
 	// MaxMemory bounds the bytes that the engine holds; 0 is no bound.
@@ -48,7 +50,7 @@ const (
 	AffineLanes                          // hold a warp's register as a base and a stride
 	SmallShadow                          // skip buffers that are only read, and keep few accesses of each word
 	Cohorts                              // run blocks that behave alike once
-	LoopSummaries                        // run the rounds of a loop that behave alike once
+	LoopSummaries                        // check the rounds of a long loop by induction
 
 	AllTechniques = LoopSummaries<<1 - 1
 )

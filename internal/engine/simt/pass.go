@@ -2,7 +2,6 @@ package simt
 
 import (
 	"cmp"
-	"context"
 	"maps"
 	"slices"
 	"sync"
@@ -35,7 +34,7 @@ type pass struct {
 	stops    []finding.Key // the faults at which blocks stopped
 	shallow  bool          // whether a greater depth might close a gap
 	terms    int           // the most that one run made
-	steps    int64         // the most that one run took
+	induced  bool
 	guarded  map[*memory.Object]bool
 	excerpts map[int64]*race.Excerpt // by block
 	kept     int                     // how many terms those hold
@@ -62,9 +61,6 @@ func (p *pass) run() {
 	}
 	if p.grid.Count() > 1 && p.useful() {
 		p.compareExcerpts()
-	}
-	if p.ctx.Err() != nil {
-		p.addGap(fault.Gap{Reason: context.Cause(p.ctx).Error()})
 	}
 }
 
@@ -110,7 +106,7 @@ func (p *pass) absorb(outcome *block.Outcome, origin, blocks int64) bool {
 	if outcome.Stopped != nil && !slices.Contains(p.stops, *outcome.Stopped) {
 		p.stops = append(p.stops, *outcome.Stopped)
 	}
-	if p.steps = max(p.steps, outcome.Steps); outcome.Solver != nil {
+	if p.induced = p.induced || outcome.Induced; outcome.Solver != nil {
 		p.terms = max(p.terms, outcome.Solver.Table.Len())
 	}
 	if outcome.Excerpt != nil && p.grid.Count() > 1 {

@@ -45,7 +45,7 @@ func Trace(ctx context.Context, k *kernel.Kernel, launch *kernel.Launch, at kern
 	if err != nil {
 		return err
 	}
-	outcome := block.NewRunner(ctx, job.plan(code.Wants{}, nil, 0)).Replay(job.memory.ModelOf(input), []kernel.Dim{at}, func(event fault.Event, phase int) bool {
+	outcome := block.NewRunner(ctx, job.plan(code.Wants{}, nil, loopPolicy{})).Replay(job.memory.ModelOf(input), []kernel.Dim{at}, func(event fault.Event, phase int) bool {
 		return visit(Step{event, phase})
 	})
 	if outcome.Refused != nil {
@@ -65,7 +65,7 @@ func (j *job) observe(deterministic bool) []FinalValue {
 		wants.Contents[o] = true
 	}
 	for {
-		outcome, values := block.NewRunner(j.ctx, j.plan(wants, nil, maxDepth)).Observe(j.Observe)
+		outcome, values := block.NewRunner(j.ctx, j.plan(wants, nil, loopPolicy{depth: maxDepth})).Observe(j.Observe)
 		if j.needs.Add(outcome.Needs); outcome.Needs.Any() {
 			continue
 		}

@@ -19,6 +19,9 @@ type accessor struct {
 }
 
 func (a *accessor) access(g *group, op *code.Op) {
+	if a.unchecked && !setsRegisters(op) {
+		return
+	}
 	address := g.value(op.Args[0])
 	a.use(g, op, address)
 	if op.Op != kernel.Load {
@@ -68,7 +71,7 @@ func (a *accessor) known(g *group, op *code.Op, o *memory.Object, among lanes.Ma
 	if among = a.bounds.known(g, op, o, among, &a.offsets, slope); among == 0 {
 		return
 	}
-	if o.CanRace() || a.FullShadow && o.Space == kernel.Global {
+	if !a.unchecked && (o.CanRace() || a.FullShadow && o.Space == kernel.Global) {
 		a.races.known(g, op, o, among, &a.offsets, slope)
 	}
 	a.data.known(g, op, o, among, &a.offsets, slope)
@@ -83,7 +86,7 @@ func (a *accessor) unknown(g *group, op *code.Op, o *memory.Object, lane int, of
 	if !a.bounds.unknown(g, op, o, lane, offset, when) {
 		return
 	}
-	if o.CanRace() {
+	if !a.unchecked && o.CanRace() {
 		a.races.unknown(g, op, o, lane, offset, a.And(g.guards.At(lane), when))
 	}
 	a.data.lane(g, op, o, lane, offset, when)

@@ -37,7 +37,9 @@ func (s *state) resolve(op *code.Op, address lanes.Scalar, when bitvec.Term, vis
 		}
 		sample := b.Eval(term, bitvec.NewModel())
 		if o = s.objectAt(op, sample); o == nil || !o.Near(sample) {
-			s.doubt(op.Instr.Site, "this pointer comes from unknown data, so it may point anywhere", b.And(guard, when))
+			if !s.unchecked {
+				s.doubt(op.Instr.Site, "this pointer comes from unknown data, so it may point anywhere", b.And(guard, when))
+			}
 			return
 		}
 	}

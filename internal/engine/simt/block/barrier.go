@@ -71,7 +71,7 @@ func (b *barriers) operands(g *group) (number, count int64, ok bool) {
 
 // arrive counts a warp if it is at a barrier as a whole, and tells whether that lets any thread go on.
 func (b *barriers) arrive(w *warp) bool {
-	if w.arrived || len(w.groups) == 0 {
+	if w.arrived || len(w.groups) == 0 || w.induction != nil {
 		return false
 	}
 	var number, count int64
@@ -298,7 +298,7 @@ func (b *barriers) completeGuarded(force bool) bool {
 }
 
 func (b *barriers) anyExitIsGuarded() bool {
-	return slices.ContainsFunc(b.warps, func(w *warp) bool { return w.alive != nil })
+	return slices.ContainsFunc(b.warps, func(w *warp) bool { return w.alive != nil || w.induction != nil })
 }
 
 // sort divides all groups into those that can meet one, and the others.
@@ -348,6 +348,9 @@ func (b *barriers) absences(op *code.Op, others []*group) (list []absence) {
 		add(deadlockKey(op, other), b.anyOf(g.lanes, g.guards))
 	}
 	for _, w := range b.warps {
+		for in := w.induction; in != nil; in = in.outer {
+			add(deadlockKey(op, op), in.left)
+		}
 		for lane := range w.present.Each {
 			add(deadlockKey(op, op), b.And(w.expectedAt(lane), b.Not(w.aliveAt(lane))))
 		}

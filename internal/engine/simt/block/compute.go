@@ -135,6 +135,15 @@ func (c *calculator) arbitrary(t kernel.Type) lanes.Scalar {
 	return c.Fresh(t)
 }
 
+// guess lets the result of an operation be anything.
+func (c *calculator) guess(g *group, op *code.Op) {
+	if setsRegisters(op) {
+		c.eachLane(g, op.Type, func(int) lanes.Scalar { return c.Fresh(op.Type) })
+		c.result.Tainted = 0
+		g.set(op.Dst[0], &c.result)
+	}
+}
+
 // activeMask gives the lanes of the group, which is one of the masks that a GPU may give.
 func (c *calculator) activeMask(g *group, op *code.Op) {
 	if op.Matters && bits.OnesCount32(uint32(g.warp.live)) > 1 {

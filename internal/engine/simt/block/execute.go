@@ -25,7 +25,9 @@ type executor struct {
 // runWarp runs a warp until none of its groups can go on.
 func (e *executor) runWarp(w *warp) {
 	for !e.ended {
-		if g := w.next(); g != nil {
+		if w.induction != nil && !w.inside(w.induction.loop, nil) {
+			e.loops.inductor.resume(w)
+		} else if g := w.next(); g != nil {
 			e.runGroup(g)
 		} else if !e.collectives.completeKnown(w) {
 			return
@@ -40,7 +42,7 @@ func (e *executor) runGroup(g *group) {
 		op := &ops[g.pc]
 		switch kind := op.Op; {
 		case kind < kernel.Load:
-			if kind.IsDivision() && !e.checkDivisor(g, op) {
+			if kind.IsDivision() && !e.unchecked && !e.checkDivisor(g, op) {
 				return
 			}
 			if op.Valued || op.Traced {
@@ -49,7 +51,7 @@ func (e *executor) runGroup(g *group) {
 		case kind <= kernel.Atomic:
 			e.memory.access(g, op)
 		case kind == kernel.Assert:
-			if !e.assert(g, op) {
+			if !e.unchecked && !e.assert(g, op) {
 				return
 			}
 		default:
@@ -71,6 +73,11 @@ func (e *executor) runGroup(g *group) {
 
 // control executes an operation that ends a segment, and tells whether the group runs on.
 func (e *executor) control(g *group, op *code.Op) bool {
+	if e.alone && op.Op.IsCollective() {
+		e.calculator.guess(g, op)
+		g.pc++
+		return true
+	}
 	switch w := g.warp; op.Op {
 	case kernel.Jump:
 		g.pc = op.Targets[0]
@@ -144,7 +151,7 @@ func (e *executor) checkDivisor(g *group, op *code.Op) bool {
 		if e.fails(fault.DivisionByZero, op, zero) {
 			e.report(fault.DivisionByZero, op, "this divides by zero", e.event(op.Instr, g.thread(lane), "the division"))
 		}
-		if zero == bitvec.True {
+		if zero == bitvec.True && g.warp.induction == nil {
 			failed |= lanes.Only(lane)
 		}
 	}
@@ -162,7 +169,7 @@ func (e *executor) assert(g *group, op *code.Op) bool {
 		if op.Instr.Name != "assume" && e.fails(kind, op, fails) {
 			e.report(kind, op, message, e.event(op.Instr, g.thread(lane), ""))
 		}
-		if fails == bitvec.True {
+		if fails == bitvec.True && g.warp.induction == nil {
 			failed |= lanes.Only(lane)
 		} else {
 			excluded = e.Or(excluded, fails)

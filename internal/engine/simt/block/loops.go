@@ -16,6 +16,10 @@ type loopState struct {
 	forks  int64 // the rounds in which unknown data could have ended it
 	forked bool  // whether the present one is such a round
 
+	observed int // how many rounds have been studied for an induction
+	counters []counter
+	tried    bool
+
 	// The registers and the block's effects when the warp last yielded.
 	digest  uint64
 	effects int64
@@ -24,6 +28,7 @@ type loopState struct {
 // loops bounds the loops whose end is not known, and keeps long ones from starving other threads.
 type loops struct {
 	*state
+	inductor inductor
 }
 
 // roundsBetweenYields is rare enough that the warps of ordinary loops keep their order.
@@ -51,6 +56,9 @@ func (l *loops) repeat(g *group, op *code.Op) bool {
 	w, loop := g.warp, op.Loop
 	s := &w.loops[loop.Index]
 	g.pc = op.Targets[0]
+	if w.induction != nil && w.induction.loop == loop {
+		return l.inductor.advance(g)
+	}
 	s.rounds++
 	if s.forked {
 		s.forked = false
@@ -63,6 +71,10 @@ func (l *loops) repeat(g *group, op *code.Op) bool {
 		l.cut(g, loop, fmt.Sprintf("this loop can run for more than the %d rounds that --unroll allows", l.Unroll), false)
 		w.drop(g)
 		return false
+	}
+	if loop.Inductive && !s.tried && !l.replaying() && l.Unroll == 0 && (l.Induction && s.forks > 0 || l.LongLoop > 0 && s.rounds >= l.LongLoop) {
+		l.inductor.observe(g, loop, s)
+		return true
 	}
 	if s.rounds%roundsBetweenYields != 0 && (!loop.Waits || !l.replaying()) {
 		return true

@@ -26,7 +26,10 @@ type Plan struct {
 
 	Spread     bool // hold every register as a vector
 	FullShadow bool // check objects that are only read, and forget no access
-	EachRound  bool // summarise no loop
+
+	// Induction is for the loops whose end depends on unknown data and, unless it is 0, for others after LongLoop rounds.
+	Induction bool
+	LongLoop  int64
 
 	// Unroll, if it is not 0, bounds the rounds of every loop, and Depth those whose end depends on unknown data.
 	Unroll, Depth int64
@@ -81,6 +84,7 @@ type Outcome struct {
 	// Guarded has the objects in the footprint that are accessed only for some inputs.
 	Guarded map[*memory.Object]bool
 	Steps   int64
+	Induced bool // whether induction has taken the place of some rounds
 
 	// Solver has the terms of the run, and is nil if there are none. Holds is the condition
 	// that Block, the index of a block, is that of one which the run stands for.

@@ -36,7 +36,7 @@ func NewRunner(ctx context.Context, plan *Plan) *Runner {
 	r.races, r.data = newDetector(s, len(r.warps)), newTransfer(s)
 	r.barriers = barriers{state: s, races: r.races, warps: r.warps}
 	r.executor = executor{
-		state: s, calculator: calculator{state: s}, loops: &loops{state: s},
+		state: s, calculator: calculator{state: s}, loops: &loops{s, inductor{state: s, races: r.races, jumps: map[jumpKey]bitvec.Term{}}},
 		memory:      &accessor{state: s, bounds: bounds{s}, races: r.races, data: r.data},
 		collectives: &collectives{state: s, races: r.races, exchange: exchange{state: s}},
 	}
@@ -135,6 +135,7 @@ func (r *Runner) runBlock() {
 		}
 	}
 	r.barriers.reset()
+	clear(r.executor.loops.inductor.jumps)
 	for _, w := range r.warps {
 		w.reset()
 	}
@@ -171,7 +172,7 @@ func (r *Runner) unblock() bool {
 	}
 	held := false
 	for _, w := range r.warps {
-		if slices.ContainsFunc(w.groups, func(g *group) bool { return g.status == runnable }) {
+		if !w.impatient && slices.ContainsFunc(w.groups, func(g *group) bool { return g.status == runnable }) {
 			w.impatient, held = true, true
 		}
 	}
@@ -183,6 +184,7 @@ func (r *Runner) completeGuarded(force bool) bool {
 	for _, w := range r.warps {
 		guarded := slices.ContainsFunc(w.groups, func(g *group) bool { return g.guards != nil || atWarpOperation(g) && !isKnown(g) })
 		if at := slices.IndexFunc(w.groups, atWarpOperation); at >= 0 && guarded {
+			w.focus()
 			done = r.executor.collectives.completeGuarded(w.groups[at], force) || done
 		}
 	}
@@ -193,7 +195,11 @@ func (r *Runner) completeGuarded(force bool) bool {
 func (r *Runner) diagnose() {
 	s := &r.state
 	var left []*group
+	s.unchecked = false
 	for _, w := range r.warps {
+		if w.induction != nil {
+			s.giveUp(w.induction.loop.Site, "threads may wait for each other in this loop")
+		}
 		left = append(left, w.groups...)
 	}
 	if len(left) == 0 || s.ended {

@@ -25,6 +25,8 @@ type state struct {
 	ended   bool
 	// handOver says that a value from another thread's strong write has decided something.
 	handOver bool
+	// unchecked marks a round of an induction that only computes registers, and alone one in which threads do not even meet.
+	unchecked, alone bool
 	// effects counts the stores and the barriers, which are what can end another thread's wait.
 	effects int64
 	phase   int
@@ -35,6 +37,9 @@ func (s *state) replaying() bool { return s.Model != nil }
 
 // certain tells whether a fault happens for every input, and is new. If that depends on the input, it becomes a suspicion.
 func (s *state) certain(key finding.Key, site *kernel.Site, condition bitvec.Term) bool {
+	if s.unchecked {
+		return false
+	}
 	if condition = s.And(s.assumed, condition); condition != bitvec.True {
 		s.outcome.Suspect(key, site, condition)
 		return false

@@ -48,6 +48,9 @@ type warp struct {
 	groups  []*group // the others, by rising pc
 	loops   []loopState
 
+	induction  *induction // the innermost that is under way
+	inductions []int      // how many each loop has had
+
 	// impatient lets guarded groups run past one that waits. Mostly that is wasted work,
 	// since the one that waits would soon catch up.
 	impatient bool
@@ -58,7 +61,7 @@ type warp struct {
 }
 
 func newWarp(s *state, index int) *warp {
-	w := &warp{state: s, index: index, loops: make([]loopState, len(s.Program.Loops)), files: files{slots: s.Program.Slots}}
+	w := &warp{state: s, index: index, loops: make([]loopState, len(s.Program.Loops)), inductions: make([]int, len(s.Program.Loops)), files: files{slots: s.Program.Slots}}
 	size, first := s.Launch.Block, int64(index*lanes.Count)
 	w.present = lanes.All >> max(0, first+lanes.Count-size.Count())
 	for dim := range w.ids {
@@ -81,6 +84,8 @@ func (w *warp) reset() {
 			w.discard(g)
 		}
 	}
+	clear(w.inductions)
+	w.induction = nil
 	w.live, w.alive, w.running, w.impatient, w.arrived = w.present, nil, nil, false, false
 	w.groups = append(w.groups[:0], w.newGroup(0, w.present, nil, w.files.take()))
 }
@@ -140,6 +145,7 @@ func (w *warp) next() *group {
 		if g.status == runnable && !w.holds(g) {
 			w.groups, w.running = slices.Delete(w.groups, i, i+1), g
 			w.simplify(g)
+			w.focus()
 			return g
 		}
 	}
@@ -148,6 +154,9 @@ func (w *warp) next() *group {
 
 // holds tells whether a group should stay where it is until its lanes' other paths catch up.
 func (w *warp) holds(g *group) bool {
+	if w.induction != nil && !w.induction.contains(g.pc) {
+		return true
+	}
 	return g.guards != nil && !w.impatient && slices.ContainsFunc(w.groups, func(other *group) bool {
 		return other.status == waiting && other.pc < g.pc && other.lanes&g.lanes != 0
 	})
@@ -155,7 +164,7 @@ func (w *warp) holds(g *group) bool {
 
 // simplify gives the lanes that are in no other group the plainest guard that means the same.
 func (w *warp) simplify(g *group) {
-	if g.guards == nil || g.guards == w.alive {
+	if g.guards == nil || g.guards == w.alive || w.induction != nil {
 		return
 	}
 	if elsewhere := w.lanesBeside(g); g.lanes&elsewhere == 0 {
@@ -174,15 +183,19 @@ func (w *warp) simplify(g *group) {
 	}
 }
 
-// behind tells whether another group is at or before the place of the one that runs.
-func (w *warp) behind(g *group) bool { return len(w.groups) > 0 && w.groups[0].pc <= g.pc }
+// behind tells whether another group is at or before the place of the one that runs, or an induction is.
+func (w *warp) behind(g *group) bool {
+	return len(w.groups) > 0 && w.groups[0].pc <= g.pc || w.induction != nil && !w.induction.contains(g.pc)
+}
 
 // park puts a group among those that do not run, and joins it with one at the same place.
 func (w *warp) park(g *group) {
 	if w.running == g {
 		w.running = nil
 	}
-	if g.op().Op == kernel.Exit {
+	if w.escapes(g) {
+		return
+	} else if g.op().Op == kernel.Exit {
 		w.exit(g)
 		return
 	}
@@ -226,10 +239,13 @@ func (w *warp) split(g *group, among lanes.Mask) *group {
 
 // exit ends the threads of a group.
 func (w *warp) exit(g *group) {
-	if g.guards == nil {
+	if before := w.alive; g.guards == nil {
 		w.live &^= g.lanes
+	} else if w.induction != nil {
+		w.alive, w.live = lanes.MakeGuards(w.live, func(lane int) bitvec.Term {
+			return w.And(before.At(lane), w.Not(w.And(bitvec.Bool(g.lanes.Has(lane)), g.guards.At(lane))))
+		})
 	} else {
-		before := w.alive
 		w.alive, w.live = lanes.MakeGuards(w.live, func(lane int) bitvec.Term {
 			if !g.lanes.Has(lane) {
 				return before.At(lane)
@@ -249,6 +265,8 @@ func (w *warp) exit(g *group) {
 
 // drop removes a group that no input which is still considered leads to.
 func (w *warp) drop(g *group) {
-	w.live &^= g.lanes &^ w.lanesBeside(g)
+	if w.induction == nil {
+		w.live &^= g.lanes &^ w.lanesBeside(g)
+	}
 	w.discard(g)
 }

@@ -42,7 +42,7 @@ func newLayout(a *Analysis, p *Program, wants Wants, computed, traced *slice) *l
 	}
 	l.constant(kernel.I64, 0) // Zero
 	for i, fl := range a.forest.Loops {
-		loop := &Loop{Index: i, Site: fl.Header.Terminator().Site, Waits: a.waiting[fl]}
+		loop := &Loop{Index: i, Site: fl.Header.Terminator().Site, Waits: a.waiting[fl], Inductive: !fl.Irreducible}
 		if l.loops[fl], p.Loops = loop, append(p.Loops, loop); fl.Parent != nil {
 			l.loops[fl.Parent].Inner = append(l.loops[fl.Parent].Inner, loop)
 		}

@@ -50,16 +50,6 @@ type Op struct {
 	Place   int32            // equal for collectives at which threads meet if they are Aligned
 }
 
-// A Loop is a stretch of a program from its Enter to its Repeat.
-type Loop struct {
-	Index         int
-	Enter, Repeat int32
-	Site          *kernel.Site
-	Inner         []*Loop // those directly in it
-	// Waits says that its end depends on a strong load, as that of a spin loop does.
-	Waits bool
-}
-
 // A Class is the accesses that are alike as far as races go: mostly the copies of one in the source.
 type Class struct {
 	ID    int32
@@ -125,5 +115,8 @@ func (a *Analysis) Compile(wants Wants) *Program {
 	}
 	newLayout(a, p, wants, computed, traced).emit()
 	allocate(p)
+	for _, l := range p.Loops {
+		l.study(p)
+	}
 	return p
 }

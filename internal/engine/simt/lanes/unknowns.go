@@ -35,9 +35,12 @@ func (u *Unknowns) TermCount() int {
 }
 
 // Fresh returns a new variable.
-func (u *Unknowns) Fresh(t kernel.Type) Scalar {
+func (u *Unknowns) Fresh(t kernel.Type) Scalar { return u.Scalar(u.FreshIn(t, bitvec.Everything)) }
+
+// FreshIn returns a new variable that lies in a span.
+func (u *Unknowns) FreshIn(t kernel.Type, span bitvec.Interval) bitvec.Term {
 	u.fresh++
-	return u.Scalar(u.Terms().Variable(FirstLocal+cohort.Axes+u.fresh, t, bitvec.Everything))
+	return u.Terms().Variable(FirstLocal+cohort.Axes+u.fresh, t, span)
 }
 
 // Counter returns how many steps along an axis a block lies from the origin, as a type.

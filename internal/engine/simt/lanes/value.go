@@ -94,6 +94,14 @@ func (v *Value) Overwrite(t kernel.Type) *Vector {
 	return v.vector
 }
 
+// Type returns the integer type, or Pred, that has the width of v.
+func (v *Value) Type() kernel.Type {
+	if v.typ == kernel.Pred {
+		return v.typ
+	}
+	return kernel.IntOfSize(v.typ.Size())
+}
+
 // Symbolic returns the lanes that hold terms.
 func (v *Value) Symbolic() Mask { return v.symbolic }
 
