@@ -94,8 +94,8 @@ func (j *job) plan(wants code.Wants, comparing map[*memory.Object]bool, how loop
 	return plan
 }
 
-// longLoop is after how many rounds induction is likely to be quicker than running them all.
-const longLoop = 1 << 13
+// longLoop is after how many rounds it is worth asking whether a loop has many more.
+const longLoop = 1 << 11
 
 // deepen tries ways of covering the loops until one leaves no gap that another might close, and returns its pass.
 func (j *job) deepen(found *findings, comparing map[*memory.Object]bool) (*pass, error) {
@@ -105,13 +105,15 @@ func (j *job) deepen(found *findings, comparing map[*memory.Object]bool) (*pass,
 	}
 	p := j.settle(found, comparing, how)
 	if p.induced && len(p.gaps) > 0 && p.useful() {
-		how.long = 0
+		how.long, j.needs = 0, block.Needs{}
 		p = j.settle(found, comparing, how)
 	}
 	if p.shallow && p.useful() {
-		if induced := j.settle(found, comparing, loopPolicy{how.depth, how.long, true}); len(induced.gaps) == 0 && induced.refused == nil {
+		if induced := j.settle(found, comparing, loopPolicy{how.depth, how.long, true}); len(induced.gaps) == 0 && induced.useful() {
 			return induced, nil
 		}
+		j.needs = block.Needs{}
+		j.needs.Add(p.plan.Needs)
 	}
 	for p.shallow && how.depth < maxDepth && p.terms*depthFactor <= maxTerms && p.useful() {
 		how.depth *= depthFactor

@@ -24,7 +24,7 @@ type inquiry struct {
 	holds bitvec.Term // what every solution must satisfy
 	rank  int64
 	// blocks returns those that show the fault in a solution.
-	blocks func(*bitvec.Evaluator) []kernel.Dim
+	blocks func(values *bitvec.Evaluator, offset uint64) []kernel.Dim
 	// faulty is the condition that one of the faults happens after which a run means little.
 	faulty bitvec.Term
 }
@@ -49,13 +49,13 @@ func (j *judge) settle(outcome *block.Outcome, origin int64) {
 		}
 		return
 	}
-	q := inquiry{table: outcome.Solver.Table, holds: outcome.Holds, rank: origin, blocks: func(values *bitvec.Evaluator) []kernel.Dim {
+	q := inquiry{table: outcome.Solver.Table, holds: outcome.Holds, rank: origin, blocks: func(values *bitvec.Evaluator, _ uint64) []kernel.Dim {
 		return []kernel.Dim{j.grid.Position(int64(values.Eval(outcome.Block)))}
 	}}
 	for _, first := range []bool{true, false} {
 		for _, s := range outcome.Suspicions {
 			if derailing(s.Kind) == first && j.decide(s, q) && first {
-				q.faulty = q.table.Or(q.faulty, q.table.Any(s.Conditions))
+				q.faulty = q.table.Or(q.faulty, q.table.Any(s.Conditions()))
 			}
 		}
 	}
@@ -74,42 +74,60 @@ func (j *judge) settle(outcome *block.Outcome, origin int64) {
 }
 
 func (j *judge) satisfiable(q inquiry, conditions []bitvec.Term) bool {
-	model, _, err := j.solve(q.table, q.holds, conditions)
+	model, _, err := j.solve(&bitvec.Solver{Table: q.table, External: j.external()}, q.holds, conditions)
 	return model != nil || err != nil
 }
 
 // chunkSize is how many conditions go into one query. Few are quick to satisfy, and many share their proof.
 const chunkSize = 256
 
-// solve returns a model of holds and one of some conditions, and that conjunction.
-func (j *judge) solve(table *bitvec.Table, holds bitvec.Term, conditions []bitvec.Term) (*bitvec.Model, bitvec.Term, error) {
-	solver := bitvec.Solver{Table: table, External: j.external()}
+// solve returns a model of holds and one of some conditions, and the index of that one.
+func (j *judge) solve(solver *bitvec.Solver, holds bitvec.Term, conditions []bitvec.Term) (*bitvec.Model, int, error) {
+	table := solver.Table
 	var failure error
-	for size := 1; len(conditions) > 0 && j.ctx.Err() == nil; size = min(16*size, chunkSize) {
-		chunk := conditions[:min(size, len(conditions))]
-		conditions = conditions[len(chunk):]
-		model, err := solver.Solve(j.ctx, table.And(holds, table.Any(chunk)))
-		if model == nil {
-			if failure = errors.Join(failure, err); errors.Is(err, bitvec.ErrTooHard) {
-				break
+	for next, size := 0, 1; next < len(conditions) && j.ctx.Err() == nil; size = min(16*size, chunkSize) {
+		var chunk []bitvec.Term
+		for ; next < len(conditions) && len(chunk) < size && j.ctx.Err() == nil; next++ {
+			if !table.Refuted(table.And(holds, conditions[next])) {
+				chunk = append(chunk, conditions[next])
 			}
-			continue
 		}
-		values := table.Evaluator(model)
-		for _, condition := range chunk {
-			if values.Eval(condition) != 0 {
-				condition = table.And(holds, condition)
-				return table.Shrink(condition, model), condition, nil
-			}
+		model, err := solver.Solve(j.ctx, table.And(holds, table.Any(chunk)))
+		if model != nil {
+			values := table.Evaluator(model)
+			return model, slices.IndexFunc(conditions, func(c bitvec.Term) bool { return slices.Contains(chunk, c) && values.Eval(c) != 0 }), nil
+		} else if failure = errors.Join(failure, err); errors.Is(err, bitvec.ErrTooHard) {
+			break
 		}
 	}
-	return nil, bitvec.False, errors.Join(failure, j.ctx.Err())
+	return nil, 0, errors.Join(failure, j.ctx.Err())
+}
+
+// A witness is a run that should show a fault.
+type witness struct {
+	model  *bitvec.Model // nil if any input will do
+	blocks []kernel.Dim
+	offset int64 // of a race
+}
+
+// search returns the smallest witness of a suspicion that it finds, or one without blocks if there is none.
+func (j *judge) search(s *finding.Suspicion, q inquiry, holds bitvec.Term) (witness, error) {
+	solver := &bitvec.Solver{Table: q.table, External: j.external()}
+	model, at, err := j.solve(solver, holds, s.Conditions())
+	if model == nil {
+		return witness{}, err
+	}
+	condition := q.table.And(holds, s.Cases[at].When)
+	model = q.table.Shrink(condition, solver.Lessen(j.ctx, condition, model, j.memory.ParameterIDs()))
+	values := q.table.Evaluator(model.Clone())
+	offset := values.Eval(s.Cases[at].Offset)
+	return witness{model, q.blocks(values, offset), int64(offset)}, nil
 }
 
 // decide settles a suspicion, and tells whether it is a fault.
 func (j *judge) decide(s *finding.Suspicion, q inquiry) bool {
 	if j.plan.Comparing != nil {
-		if j.found.compares(s.Key) && j.satisfiable(q, s.Conditions) {
+		if j.found.compares(s.Key) && j.satisfiable(q, s.Conditions()) {
 			j.found.markDifferent(s.Key)
 		}
 		return false
@@ -119,19 +137,19 @@ func (j *judge) decide(s *finding.Suspicion, q inquiry) bool {
 	}
 	var excuse string
 	for _, holds := range slices.Compact([]bitvec.Term{q.holds, q.table.And(q.holds, q.table.Not(q.faulty))}) {
-		model, _, err := j.solve(q.table, holds, s.Conditions)
+		w, err := j.search(s, q, holds)
 		if j.ctx.Err() != nil {
 			return false
 		} else if err != nil {
 			j.addGap(undecided(s, err))
 			return false
-		} else if model == nil {
+		} else if w.blocks == nil {
 			// It may follow from another fault, which is reported.
 			j.found.markHidden(holds != q.holds)
 			return false
 		}
 		var confirmed bool
-		if confirmed, excuse = j.replay(s.Key, model, q.blocks(q.table.Evaluator(model.Clone())), q.rank, true); confirmed {
+		if confirmed, excuse = j.replay(s.Key, w, q.rank); confirmed {
 			return true
 		}
 	}
@@ -141,16 +159,16 @@ func (j *judge) decide(s *finding.Suspicion, q inquiry) bool {
 
 // replay runs blocks on an input and records their faults. It tells whether one of them is
 // what was looked for or, failing that, why the run was cut short.
-func (j *judge) replay(key finding.Key, model *bitvec.Model, blocks []kernel.Dim, rank int64, needsInput bool) (confirmed bool, excuse string) {
+func (j *judge) replay(key finding.Key, w witness, rank int64) (confirmed bool, excuse string) {
 	if j.runner == nil {
 		j.runner = block.NewRunner(j.ctx, j.plan)
 	}
 	var input []fault.Input
-	if needsInput {
-		input = j.memory.Describe(model)
+	run := bitvec.NewModel()
+	if w.model != nil {
+		input, run = j.memory.Describe(w.model), w.model.Clone()
 	}
-	run := model.Clone()
-	outcome := j.runner.Replay(run, blocks, nil)
+	outcome := j.runner.Replay(run, w.blocks, block.Sought{Lines: key.Lines, Offset: w.offset}, nil)
 	if outcome.Needs.Any() {
 		j.lock.Lock()
 		defer j.lock.Unlock()

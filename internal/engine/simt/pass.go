@@ -157,7 +157,7 @@ func (p *pass) compareFootprints() {
 	for _, overlap := range overlaps {
 		key := race.KeyOf(overlap.Kind, overlap.Classes[0], overlap.Classes[1])
 		if p.useful() && !p.found.has(key, rankAcross) {
-			if confirmed, excuse := judge.replay(key, bitvec.NewModel(), overlap.Blocks[:], rankAcross, false); !confirmed {
+			if confirmed, excuse := judge.replay(key, witness{blocks: overlap.Blocks[:], offset: overlap.Offset}, rankAcross); !confirmed {
 				p.addGap(unconfirmed(key, overlap.Classes[1].Instr.Site, excuse))
 			}
 		}
@@ -174,11 +174,11 @@ func (p *pass) compareExcerpts() {
 		excerpts = append(excerpts, p.excerpts[origin])
 	}
 	table, crossings := race.Cross(p.ctx, &p.plan.Rules, excerpts, p.plan.Comparing != nil)
-	slices.SortStableFunc(crossings, func(a, b *race.Crossing) int { return cmp.Compare(len(a.Conditions), len(b.Conditions)) })
+	slices.SortStableFunc(crossings, func(a, b *race.Crossing) int { return cmp.Compare(len(a.Cases), len(b.Cases)) })
 	judge := judge{pass: p}
 	for _, c := range crossings {
-		judge.decide(&c.Suspicion, inquiry{table: table, holds: bitvec.True, rank: rankAcross, blocks: func(values *bitvec.Evaluator) []kernel.Dim {
-			a, b, _ := c.Blocks(values)
+		judge.decide(&c.Suspicion, inquiry{table: table, holds: bitvec.True, rank: rankAcross, blocks: func(values *bitvec.Evaluator, offset uint64) []kernel.Dim {
+			a, b := c.Blocks(values, offset)
 			return []kernel.Dim{p.grid.Position(a), p.grid.Position(b)}
 		}})
 	}

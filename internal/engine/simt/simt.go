@@ -45,7 +45,7 @@ func Trace(ctx context.Context, k *kernel.Kernel, launch *kernel.Launch, at kern
 	if err != nil {
 		return err
 	}
-	outcome := block.NewRunner(ctx, job.plan(code.Wants{}, nil, loopPolicy{})).Replay(job.memory.ModelOf(input), []kernel.Dim{at}, func(event fault.Event, phase int) bool {
+	outcome := block.NewRunner(ctx, job.plan(code.Wants{}, nil, loopPolicy{})).Replay(job.memory.ModelOf(input), []kernel.Dim{at}, block.Sought{}, func(event fault.Event, phase int) bool {
 		return visit(Step{event, phase})
 	})
 	if outcome.Refused != nil {

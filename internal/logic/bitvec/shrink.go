@@ -1,8 +1,11 @@
 package bitvec
 
 import (
+	"context"
 	"maps"
 	"slices"
+
+	"github.com/lakmus-project/lakmus/internal/ir/kernel"
 )
 
 // Shrink returns a model of cond that fixes only the elements that cond looks at, with
@@ -27,6 +30,32 @@ func (b *Table) Shrink(cond Term, m *Model) *Model {
 		}
 	}
 	return b.restrict(cond, m)
+}
+
+// Lessen looks for a model of cond in which the variables with IDs below a limit are nearer to zero.
+func (s *Solver) Lessen(ctx context.Context, cond Term, m *Model, limit ID) *Model {
+	const effort = 2000 // conflicts for each attempt
+	b := s.Table
+	for x := range Term(len(b.nodes)) {
+		n := b.nodes[x]
+		if n.Op != opVariable || ID(n.value) >= limit || n.span.Low < 0 {
+			continue
+		}
+		for low := n.span.Low; low < int64(b.Eval(x, m)) && ctx.Err() == nil; {
+			// Small values come first, since most faults have one.
+			middle := low + min(low+1, (int64(b.Eval(x, m))-low)/2)
+			lesser := b.And(cond, b.Less(b.Extend(x, kernel.I64, false), b.Int(middle+1), true))
+			if b.Refuted(lesser) {
+				low = middle + 1
+			} else if better, err := s.search(ctx, lesser, effort); better != nil {
+				m = better
+			} else if low = middle + 1; err != nil {
+				break
+			}
+		}
+		cond = b.And(cond, b.Equal(x, b.Const(n.result, b.Eval(x, m))))
+	}
+	return m
 }
 
 // restrict drops the elements that the evaluation of cond does not look at.

@@ -40,6 +40,9 @@ func (s *Solver) Solve(ctx context.Context, cond Term) (*Model, error) {
 	if m := s.guess(cond); m != nil {
 		return m, nil
 	}
+	if s.Table.Refuted(cond) {
+		return nil, nil
+	}
 	m, err := s.search(ctx, cond, quickConflicts)
 	if errors.Is(err, ErrTooHard) && s.External != nil {
 		m, err = s.External.solve(ctx, s.Table, cond)
@@ -56,7 +59,9 @@ func (s *Solver) Possible(ctx context.Context, cond Term) bool {
 	if cond <= True {
 		return cond == True
 	}
-	if s.guess(cond) != nil {
+	if s.Table.Refuted(cond) {
+		return false
+	} else if s.guess(cond) != nil {
 		return true
 	}
 	found, err := s.solveArrays(ctx, cond, quickConflicts)

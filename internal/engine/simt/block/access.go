@@ -36,9 +36,12 @@ func (a *accessor) access(g *group, op *code.Op) {
 		a.known(g, op, o, among, address)
 		rest &^= among
 	}
+	outermost := a.bounds.outermost(g, op, address)
 	for lane := range (g.lanes & address.Symbolic()).Each {
 		a.resolve(op, address.Lane(lane), bitvec.True, func(o *memory.Object, offset lanes.Scalar, when bitvec.Term) {
-			a.unknown(g, op, o, lane, offset, when)
+			if outermost.Has(lane) && a.bounds.unknown(g, op, o, lane, offset, when) || !outermost.Has(lane) && admits(o, op.Instr) {
+				a.unknown(g, op, o, lane, offset, when)
+			}
 		}, g.guards.At(lane))
 	}
 	a.data.end(g, op)
@@ -83,9 +86,6 @@ func (a *accessor) known(g *group, op *code.Op, o *memory.Object, among lanes.Ma
 }
 
 func (a *accessor) unknown(g *group, op *code.Op, o *memory.Object, lane int, offset lanes.Scalar, when bitvec.Term) {
-	if !a.bounds.unknown(g, op, o, lane, offset, when) {
-		return
-	}
 	if !a.unchecked && o.CanRace() {
 		a.races.unknown(g, op, o, lane, offset, a.And(g.guards.At(lane), when))
 	}

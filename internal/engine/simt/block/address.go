@@ -156,6 +156,27 @@ func (b bounds) pastFormula(o *memory.Object, offset bitvec.Term, size int) bitv
 	return t.Less(b.Term(kernel.I64, b.Formula(o.SizeFormula)), t.Plus(offset, int64(size)), true)
 }
 
+// outermost returns the lanes with unknown addresses that must be checked. One whose address lies
+// between those of its neighbours, with the same guard and alignment, can fail only if they do.
+func (b bounds) outermost(g *group, op *code.Op, address *lanes.Value) lanes.Mask {
+	among := g.lanes & address.Symbolic()
+	inner := among & (among << 1) & (among >> 1)
+	for lane := range inner.Each {
+		rest, constant := b.Terms().Split(bitvec.Term(address.Bits(lane)))
+		var gaps [2]int64
+		for i, other := range [2]int{lane - 1, lane + 1} {
+			otherRest, otherConstant := b.Terms().Split(bitvec.Term(address.Bits(other)))
+			if gaps[i] = otherConstant - constant; otherRest != rest || g.guards.At(other) != g.guards.At(lane) || gaps[i]%int64(max(op.Instr.Access.Align, 1)) != 0 {
+				inner &^= lanes.Only(lane)
+			}
+		}
+		if gaps[0] != -gaps[1] {
+			inner &^= lanes.Only(lane)
+		}
+	}
+	return among &^ inner
+}
+
 // unknown checks one lane's offset as a term, and tells whether it can pass.
 func (b bounds) unknown(g *group, op *code.Op, o *memory.Object, lane int, at lanes.Scalar, when bitvec.Term) bool {
 	if !admits(o, op.Instr) {

@@ -281,7 +281,7 @@ func (b *barriers) completeGuarded(force bool) bool {
 	absences := b.absences(op, others)
 	for _, a := range absences {
 		if diverges := b.And(reached, a.when); force {
-			b.outcome.Suspect(a.key, op.Instr.Site, b.And(b.assumed, diverges))
+			b.outcome.Suspect(a.key, op.Instr.Site, finding.Case{When: b.And(b.assumed, diverges)})
 		} else if b.possible(diverges) {
 			return false
 		}

@@ -140,7 +140,7 @@ func (c *collectives) completeGuarded(g *group, force bool) bool {
 		return false
 	}
 	if force {
-		c.outcome.Suspect(finding.KeyOf(maskFault(op), op.Lines, op.Lines), op.Instr.Site, c.And(c.assumed, bad))
+		c.outcome.Suspect(finding.KeyOf(maskFault(op), op.Lines, op.Lines), op.Instr.Site, finding.Case{When: c.And(c.assumed, bad)})
 	}
 	c.release(partners, lanes.All)
 	return true

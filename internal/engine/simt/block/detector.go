@@ -25,8 +25,27 @@ type detector struct {
 	spaces    [len(race.Spaces)]space
 	footprint footprint.Recorder
 	uncertain []bool // by object
+	sought    Sought
 	// guardedSync says that the histories lack a barrier.
 	guardedSync bool
+}
+
+// Sought is the race that a replay looks for. It need not remember any other access, of which a long run has millions.
+type Sought struct {
+	Lines  [2]int32
+	Offset int64
+}
+
+func (s *Sought) lanes(op *code.Op, among lanes.Mask, offsets *lanes.Vector) (touching lanes.Mask) {
+	if op.Lines != s.Lines[0] && op.Lines != s.Lines[1] {
+		return 0
+	}
+	for lane := range among.Each {
+		if uint64(s.Offset)-offsets[lane] < uint64(op.Class.Size) {
+			touching |= lanes.Only(lane)
+		}
+	}
+	return touching
 }
 
 // A space has the accesses to global or to shared memory.
@@ -43,7 +62,7 @@ func newDetector(s *state, warps int) *detector {
 		sp.History = race.NewHistory(&s.Rules, warps)
 		sp.Report = d.conflict
 		sp.log = race.Log{Context: s.ctx, Rules: &s.Rules, Clocks: sp.Clocks, Unknowns: &s.Unknowns, Comparing: s.Comparing != nil}
-		sp.log.Suspect = func(key finding.Key, site *kernel.Site, when bitvec.Term) { d.outcome.Suspect(key, site, when) }
+		sp.log.Suspect = func(key finding.Key, site *kernel.Site, c finding.Case) { d.outcome.Suspect(key, site, c) }
 	}
 	return d
 }
@@ -86,6 +105,9 @@ func (d *detector) known(g *group, op *code.Op, o *memory.Object, among lanes.Ma
 			d.unknown(g, op, o, lane, lanes.Scalar{Bits: offsets[lane], Slope: slope}, g.guards.At(lane))
 		}
 		return
+	}
+	if d.replaying() {
+		among = d.sought.lanes(op, among, offsets)
 	}
 	if g.guards != nil || d.assumed != bitvec.True {
 		include(&d.outcome.Guarded, o)

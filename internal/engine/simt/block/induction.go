@@ -27,9 +27,10 @@ type induction struct {
 	file   *file
 
 	counters []counter
-	bound    int64       // on the rounds that it can jump
-	jump     bitvec.Term // the last number of rounds that it has jumped
-	left     bitvec.Term // the condition that some lane has left the loop in these rounds
+	tests    *lanes.Guards // when each lane gets through an unknown round
+	bound    int64         // on the rounds that it can jump
+	jump     bitvec.Term   // the last number of rounds that it has jumped
+	left     bitvec.Term   // the condition that some lane has left the loop in these rounds
 }
 
 // A stage is one round of an induction.
@@ -92,6 +93,14 @@ type jumpKey struct {
 	loop, instance int
 	stage          stage
 	bound          int64
+	test           bitvec.Term
+}
+
+func (n *inductor) variable(key jumpKey) bitvec.Term {
+	if _, ok := n.jumps[key]; !ok {
+		n.jumps[key] = n.Terms().Extend(n.FreshIn(kernel.I32, bitvec.Interval{High: key.bound}), kernel.I64, false)
+	}
+	return n.jumps[key]
 }
 
 // observe studies the real rounds of a loop, and starts an induction after the third.
@@ -161,15 +170,14 @@ func (n *inductor) jump(g *group, to stage) {
 	w, b := g.warp, n.Terms()
 	in, earlier := w.induction, w.induction.jump
 	w.restore(g, in.file)
-	key := jumpKey{in.loop.Index, w.inductions[in.loop.Index], to, in.bound}
-	if _, ok := n.jumps[key]; !ok {
-		n.jumps[key] = b.Extend(n.FreshIn(kernel.I32, bitvec.Interval{High: in.bound}), kernel.I64, false)
-	}
-	in.stage, in.jump = to, n.jumps[key]
+	key := jumpKey{loop: in.loop.Index, instance: w.inductions[in.loop.Index], stage: to, bound: in.bound}
+	in.stage, in.jump = to, n.variable(key)
 	var jumps [lanes.Count]bitvec.Term
 	for lane := range g.lanes.Each {
 		if jumps[lane] = in.jump; to == beforeLast && !in.loop.Meets {
-			jumps[lane] = n.FreshIn(kernel.I32, bitvec.Interval{High: in.bound})
+			// Lanes with the same test leave in the same round.
+			key.test = in.tests.At(lane)
+			jumps[lane] = n.variable(key)
 		}
 	}
 	var values [lanes.Count]lanes.Scalar
@@ -235,9 +243,9 @@ func (n *inductor) measure(g *group) {
 		}
 		most = max(most, b.Most(in.jump, g.guards.At(lane)))
 	}
-	worth := int64(fewRounds)
-	if s := &w.loops[in.loop.Index]; s.forks == 0 {
-		worth = 4 * n.LongLoop
+	worth, known := int64(fewRounds), w.loops[in.loop.Index].forks == 0 && !n.Needs.Long[in.loop.Index]
+	if known {
+		worth = 16 * n.LongLoop
 	}
 	switch {
 	case !confirmed:
@@ -250,8 +258,12 @@ func (n *inductor) measure(g *group) {
 		g.lanes, g.guards = in.lanes, in.guards
 		w.restore(g, in.file)
 		n.end(w)
+	case known:
+		// The rounds so far would have to be logged too, so it is better to start anew.
+		include(&n.outcome.Needs.Long, in.loop.Index)
+		n.ended = true
 	default:
-		n.outcome.Induced, n.races.guardedSync, in.bound = true, true, most
+		n.outcome.Induced, n.races.guardedSync, in.bound, in.tests = true, true, most, g.guards
 		if w.muted(in.outer) {
 			g.lanes, in.stage = 0, laterRound
 		} else {

@@ -72,7 +72,7 @@ func (l *loops) repeat(g *group, op *code.Op) bool {
 		w.drop(g)
 		return false
 	}
-	if loop.Inductive && !s.tried && !l.replaying() && l.Unroll == 0 && (l.Induction && s.forks > 0 || l.LongLoop > 0 && s.rounds >= l.LongLoop) {
+	if loop.Inductive && !s.tried && !l.replaying() && l.Unroll == 0 && (l.Induction && s.forks > 0 || l.LongLoop > 0 && (s.rounds >= l.LongLoop || l.Needs.Long[loop.Index])) {
 		l.inductor.observe(g, loop, s)
 		return true
 	}

@@ -27,7 +27,7 @@ type Plan struct {
 	Spread     bool // hold every register as a vector
 	FullShadow bool // check objects that are only read, and forget no access
 
-	// Induction is for the loops whose end depends on unknown data and, unless it is 0, for others after LongLoop rounds.
+	// Induction is for the loops whose end depends on unknown data and, unless it is 0, for others that are many times longer than LongLoop.
 	Induction bool
 	LongLoop  int64
 
@@ -43,13 +43,17 @@ type Plan struct {
 type Needs struct {
 	// Uncertain has the objects whose races depend on unknown data.
 	Uncertain map[*memory.Object]bool
+	// Long has the indices of the loops that are better checked by induction, though their length is known.
+	Long map[int]bool
 	// Unwritten and BadShuffles are as in code.Wants.
 	Unwritten   map[*memory.Object]bool
 	BadShuffles bool
 }
 
 // Any tells whether anything is needed.
-func (n *Needs) Any() bool { return len(n.Uncertain) > 0 || len(n.Unwritten) > 0 || n.BadShuffles }
+func (n *Needs) Any() bool {
+	return len(n.Uncertain) > 0 || len(n.Unwritten) > 0 || len(n.Long) > 0 || n.BadShuffles
+}
 
 // Add adds other needs.
 func (n *Needs) Add(other Needs) {
@@ -59,17 +63,20 @@ func (n *Needs) Add(other Needs) {
 	for o := range other.Unwritten {
 		include(&n.Unwritten, o)
 	}
+	for loop := range other.Long {
+		include(&n.Long, loop)
+	}
 	n.BadShuffles = n.BadShuffles || other.BadShuffles
 }
 
 // AddUncertain says that the races in an object depend on unknown data.
 func (n *Needs) AddUncertain(o *memory.Object) { include(&n.Uncertain, o) }
 
-func include(set *map[*memory.Object]bool, o *memory.Object) {
+func include[T comparable](set *map[T]bool, member T) {
 	if *set == nil {
-		*set = map[*memory.Object]bool{}
+		*set = map[T]bool{}
 	}
-	(*set)[o] = true
+	(*set)[member] = true
 }
 
 // An Outcome is what a run found.

@@ -70,10 +70,10 @@ func (r *Runner) blockTerm() bitvec.Term {
 
 // Replay runs some blocks, one after the other, on the input of a model. If visit is not
 // nil, it gets each access to shared or global memory and each barrier, until it returns false.
-func (r *Runner) Replay(model *bitvec.Model, blocks []kernel.Dim, visit func(event fault.Event, phase int) bool) *Outcome {
+func (r *Runner) Replay(model *bitvec.Model, blocks []kernel.Dim, sought Sought, visit func(event fault.Event, phase int) bool) *Outcome {
 	s := &r.state
 	r.begin(model, len(blocks))
-	s.visit = visit
+	s.visit, r.races.sought = visit, sought
 	for i, block := range blocks {
 		if i > 0 {
 			r.races.nextBlock()

@@ -41,7 +41,7 @@ func (s *state) certain(key finding.Key, site *kernel.Site, condition bitvec.Ter
 		return false
 	}
 	if condition = s.And(s.assumed, condition); condition != bitvec.True {
-		s.outcome.Suspect(key, site, condition)
+		s.outcome.Suspect(key, site, finding.Case{When: condition})
 		return false
 	}
 	return !s.outcome.Seen(key)

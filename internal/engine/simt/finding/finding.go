@@ -47,11 +47,26 @@ type Sighting struct {
 	Provisional bool
 }
 
-// A Suspicion is a fault that happens if any of its conditions can hold.
+// A Suspicion is a fault that happens if any of its cases can.
 type Suspicion struct {
 	Key
-	Site       *kernel.Site
-	Conditions []bitvec.Term
+	Site  *kernel.Site
+	Cases []Case
+}
+
+// A Case is one way in which a fault can happen.
+type Case struct {
+	When   bitvec.Term
+	Offset bitvec.Term // of a race
+}
+
+// Conditions returns those of all cases.
+func (s *Suspicion) Conditions() []bitvec.Term {
+	conditions := make([]bitvec.Term, len(s.Cases))
+	for i, c := range s.Cases {
+		conditions[i] = c.When
+	}
+	return conditions
 }
 
 // A Doubt is a gap that opens only if its condition can hold.
@@ -104,8 +119,8 @@ func (l *Ledger) Replace(key Key) bool {
 }
 
 // Suspect records a condition under which a fault happens.
-func (l *Ledger) Suspect(key Key, site *kernel.Site, condition bitvec.Term) {
-	if condition == bitvec.False || l.listed[listing{key, condition}] {
+func (l *Ledger) Suspect(key Key, site *kernel.Site, c Case) {
+	if c.When == bitvec.False || l.listed[listing{key, c.When}] {
 		return
 	}
 	if l.suspected == nil {
@@ -116,7 +131,7 @@ func (l *Ledger) Suspect(key Key, site *kernel.Site, condition bitvec.Term) {
 		s = &Suspicion{Key: key, Site: site}
 		l.suspected[key], l.Suspicions = s, append(l.Suspicions, s)
 	}
-	s.Conditions, l.listed[listing{key, condition}] = append(s.Conditions, condition), true
+	s.Cases, l.listed[listing{key, c.When}] = append(s.Cases, c), true
 }
 
 // Doubt records a condition under which the run does not cover all that can happen.

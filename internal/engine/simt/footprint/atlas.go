@@ -78,6 +78,7 @@ func (a *Atlas) Size() int64 {
 type Overlap struct {
 	Kind    fault.Kind
 	Object  *memory.Object
+	Offset  int64
 	Classes [2]*code.Class
 	Blocks  [2]kernel.Dim
 }
@@ -138,8 +139,8 @@ func (c *comparison) run(ctx context.Context, sheets []sheet) error {
 	}
 	classes := c.Rules.Program.Classes
 	sweep(pieces, func(a, b piece) {
-		if x, y := classes[a.class], classes[b.class]; c.open(x, y) {
-			c.add(x, y, c.Grid.Position(a.block), c.Grid.Position(b.block))
+		if c.open(classes[a.class], classes[b.class]) {
+			c.add(a, b)
 		}
 	})
 	return nil
@@ -150,12 +151,16 @@ func (c *comparison) open(x, y *code.Class) bool {
 	return c.Rules.Conflict(c.object, x, y, race.AcrossBlocks) != "" && !c.settled[[2]int32{min(x.ID, y.ID), max(x.ID, y.ID)}]
 }
 
-func (c *comparison) add(x, y *code.Class, a, b kernel.Dim) {
-	if c.Grid.Index(a) > c.Grid.Index(b) {
-		x, y, a, b = y, x, b, a
+func (c *comparison) add(a, b piece) {
+	if a.block > b.block {
+		a, b = b, a
 	}
+	x, y := c.Rules.Program.Classes[a.class], c.Rules.Program.Classes[b.class]
 	c.settled[[2]int32{min(x.ID, y.ID), max(x.ID, y.ID)}] = true
-	c.overlaps = append(c.overlaps, Overlap{c.Rules.Conflict(c.object, x, y, race.AcrossBlocks), c.object, [2]*code.Class{x, y}, [2]kernel.Dim{a, b}})
+	c.overlaps = append(c.overlaps, Overlap{
+		c.Rules.Conflict(c.object, x, y, race.AcrossBlocks), c.object, max(a.start, b.start),
+		[2]*code.Class{x, y}, [2]kernel.Dim{c.Grid.Position(a.block), c.Grid.Position(b.block)},
+	})
 }
 
 // solveCost is what setting up one problem counts for, in steps.
@@ -169,8 +174,8 @@ func (c *comparison) compareFamilies(ctx context.Context, families []*family, pi
 	}
 	compare := func(f, g *family) bool {
 		if s.steps--; c.open(f.class, g.class) {
-			if a, b, found := f.meets(g, s); found {
-				c.add(f.class, g.class, a, b)
+			if a, b, found := f.meets(g, s, c.Grid); found {
+				c.add(a, b)
 			}
 			s.steps -= solveCost
 		}

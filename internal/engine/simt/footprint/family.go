@@ -1,6 +1,7 @@
 package footprint
 
 import (
+	"math"
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/engine/simt/code"
@@ -88,8 +89,17 @@ func (f *family) block(values []int64) kernel.Dim {
 	return f.cohort.Block(steps)
 }
 
-// meets returns two different blocks in which two families share a byte.
-func (f *family) meets(g *family, s *solver) (a, b kernel.Dim, found bool) {
+// piece returns the span that some values of its counters select.
+func (f *family) piece(values []int64, grid kernel.Dim) piece {
+	start := f.start
+	for i, u := range f.unknowns(nil, 1) {
+		start += u.factor * values[i]
+	}
+	return piece{start, grid.Index(f.block(values)), int32(min(f.end-f.start, math.MaxInt32)), f.class.ID}
+}
+
+// meets returns overlapping spans of two families in different blocks.
+func (f *family) meets(g *family, s *solver, grid kernel.Dim) (a, b piece, found bool) {
 	var room [32]unknown
 	unknowns := f.unknowns(room[:0], 1)
 	second := len(unknowns)
@@ -100,7 +110,7 @@ func (f *family) meets(g *family, s *solver) (a, b kernel.Dim, found bool) {
 		if !found {
 			return a, b, false
 		}
-		return f.block(values), g.block(values[second:]), true
+		return f.piece(values, grid), g.piece(values[second:], grid), true
 	}
 	// In one cohort, families that come near each other have the same slope. So only the
 	// difference of the two blocks counts, and it is not 0 along some first axis.
@@ -114,7 +124,7 @@ func (f *family) meets(g *family, s *solver) (a, b kernel.Dim, found bool) {
 				for i, difference := range values[:cohort.Axes] {
 					values[i], values[second+i] = max(difference, 0), max(-difference, 0)
 				}
-				return f.block(values), f.block(values[second:]), true
+				return f.piece(values, grid), g.piece(values[second:], grid), true
 			}
 		}
 		unknowns[axis] = unknown{}

@@ -158,6 +158,9 @@ func NewMap(k *kernel.Kernel, launch *kernel.Launch) *Map {
 // Variable returns the object of a variable.
 func (m *Map) Variable(v *kernel.Variable) *Object { return m.variables[v] }
 
+// ParameterIDs returns how many variables stand for parameters. Their IDs start from 0.
+func (m *Map) ParameterIDs() bitvec.ID { return bitvec.ID(len(m.parameters)) }
+
 // Named returns the global object that has a name, or nil.
 func (m *Map) Named(name string) *Object {
 	if o := m.buffers[cmp.Or(m.Launch.Buffers[name].Alias, name)]; o != nil {

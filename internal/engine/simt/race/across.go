@@ -55,36 +55,32 @@ func Cross(ctx context.Context, rules *Rules, excerpts []*Excerpt, comparing boo
 		s := search{ctx: ctx, table: table, comparing: comparing}
 		s.pair(c.sides[0], c.sides[1], func(x, y *Entry) bitvec.Term { return differ(x.block, y.block) },
 			&watching{func(e *Entry) bitvec.Term { return e.block }, differ})
-		if len(s.conditions) > 0 {
-			c.Suspicion = finding.Suspicion{Key: KeyOf(kind, a.class, b.class), Site: b.class.Instr.Site, Conditions: s.conditions}
+		if len(s.cases) > 0 {
+			c.Suspicion = finding.Suspicion{Key: KeyOf(kind, a.class, b.class), Site: b.class.Instr.Site, Cases: s.cases}
 			crossings = append(crossings, c)
 		}
 	}
 	return table, crossings
 }
 
-// Blocks returns the indices of two blocks that race in a model of one of the conditions.
-func (c *Crossing) Blocks(values *bitvec.Evaluator) (a, b int64, ok bool) {
-	blocks := map[uint64][]int64{} // by offset
-	for _, e := range c.sides[0] {
-		if values.Eval(e.Guard) != 0 {
-			offset, block := values.Eval(e.Offset), int64(values.Eval(e.block))
-			if len(blocks[offset]) < 2 && !slices.Contains(blocks[offset], block) {
-				blocks[offset] = append(blocks[offset], block)
+// Blocks returns the indices of two blocks that race at an offset in a model.
+func (c *Crossing) Blocks(values *bitvec.Evaluator, offset uint64) (a, b int64) {
+	var blocks [2][]int64
+	for side, entries := range c.sides {
+		for _, e := range entries {
+			if len(blocks[side]) < 2 && values.Eval(e.Offset) == offset && values.Eval(e.Guard) != 0 && !slices.Contains(blocks[side], int64(values.Eval(e.block))) {
+				blocks[side] = append(blocks[side], int64(values.Eval(e.block)))
 			}
 		}
 	}
-	for _, e := range c.sides[1] {
-		if values.Eval(e.Guard) == 0 {
-			continue
-		}
-		for _, a := range blocks[values.Eval(e.Offset)] {
-			if b := int64(values.Eval(e.block)); a != b {
-				return min(a, b), max(a, b), true
+	for _, a := range blocks[0] {
+		for _, b := range blocks[1] {
+			if a != b {
+				return min(a, b), max(a, b)
 			}
 		}
 	}
-	return 0, 0, false
+	return 0, 0
 }
 
 // A copier brings the entries of all cohorts into one table.

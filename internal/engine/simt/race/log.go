@@ -49,7 +49,7 @@ type Log struct {
 	Clocks   *Clocks
 	Unknowns *lanes.Unknowns
 	// Suspect gets the conditions under which accesses race.
-	Suspect func(key finding.Key, site *kernel.Site, condition bitvec.Term)
+	Suspect func(key finding.Key, site *kernel.Site, c finding.Case)
 	// Comparing restricts the search to pairs of writes, with different values.
 	Comparing bool
 
@@ -112,7 +112,7 @@ func (l *Log) Finish() {
 		if (a.class.NonCoherent || b.class.NonCoherent) && (a.class.Write || b.class.Write) && !l.Comparing {
 			search := l.search(a, b)
 			search.pair(a.all, b.all, func(*Entry, *Entry) bitvec.Term { return bitvec.True }, nil)
-			l.suspect(KeyOf(l.Rules.Conflict(a.object, a.class, b.class, program.WorkGroup), a.class, b.class), b, search.conditions)
+			l.suspect(KeyOf(l.Rules.Conflict(a.object, a.class, b.class, program.WorkGroup), a.class, b.class), b, search.cases)
 		}
 	}
 }
@@ -134,9 +134,9 @@ func (l *Log) search(a, b *stream) *search {
 	return &search{ctx: l.Context, table: l.Unknowns.Terms(), comparing: l.Comparing, symmetric: a == b}
 }
 
-func (l *Log) suspect(key finding.Key, at *stream, conditions []bitvec.Term) {
-	for _, condition := range conditions {
-		l.Suspect(key, at.class.Instr.Site, condition)
+func (l *Log) suspect(key finding.Key, at *stream, cases []finding.Case) {
+	for _, c := range cases {
+		l.Suspect(key, at.class.Instr.Site, c)
 	}
 }
 
@@ -165,7 +165,7 @@ func (l *Log) pairOpen() {
 
 // pairAt returns the conditions under which the open entries of two streams race, for
 // threads at one distance or, with NoScope, at any.
-func (l *Log) pairAt(a, b *stream, apart program.Scope) []bitvec.Term {
+func (l *Log) pairAt(a, b *stream, apart program.Scope) []finding.Case {
 	search, table := l.search(a, b), l.Unknowns.Terms()
 	unordered := func(x, y *Entry) bitvec.Term {
 		if x.thread == y.thread || apart != program.NoScope && distance(int(x.thread), int(y.thread)) != apart {
@@ -198,7 +198,7 @@ func (l *Log) pairAt(a, b *stream, apart program.Scope) []bitvec.Term {
 	if a != b {
 		search.pair(a.open[a.checked:], b.open[:b.checked], unordered, watch)
 	}
-	return search.conditions
+	return search.cases
 }
 
 // ordersAny tells whether barriers may lie among some entries that not all threads passed.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/engine/simt/cohort"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/finding"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
 	"github.com/lakmus-project/lakmus/internal/logic/bitvec"
@@ -12,11 +13,11 @@ import (
 
 // A search makes the conditions under which an entry of one list meets an entry of another.
 type search struct {
-	ctx        context.Context
-	table      *bitvec.Table
-	comparing  bool // whether they must also have different values
-	symmetric  bool // whether the lists are the same, so that each pair comes twice
-	conditions []bitvec.Term
+	ctx       context.Context
+	table     *bitvec.Table
+	comparing bool // whether they must also have different values
+	symmetric bool // whether the lists are the same, so that each pair comes twice
+	cases     []finding.Case
 }
 
 // watching lets a search ask about two unknown threads in place of all pairs, as GPUVerify
@@ -42,7 +43,7 @@ func (s *search) pair(xs, ys []Entry, unordered func(x, y *Entry) bitvec.Term, w
 	if len(xs) == 0 || len(ys) == 0 {
 		return
 	}
-	before, tests, made := len(s.conditions), 0, 0
+	before, tests, made := len(s.cases), 0, 0
 	buckets, listed := s.buckets(xs, ys), map[bitvec.Term]bool{bitvec.False: true}
 	for i := 0; i < len(xs) && s.ctx.Err() == nil; i++ {
 		x := &xs[i]
@@ -51,14 +52,14 @@ func (s *search) pair(xs, ys []Entry, unordered func(x, y *Entry) bitvec.Term, w
 				continue
 			}
 			if condition := s.meet(x, y, unordered(x, y)); !listed[condition] {
-				listed[condition], s.conditions = true, append(s.conditions, condition)
+				listed[condition], s.cases = true, append(s.cases, finding.Case{When: condition, Offset: x.Offset})
 			}
 			made++
 		}
 		if watch != nil && (tests > maxPairTests || made > maxPairTerms || len(listed) > 2*(len(xs)+len(ys))+1024) {
 			// The first few pairs stay: if there is a race, it is often among them, and they are easy.
-			if s.conditions = s.conditions[:min(len(s.conditions), before+16)]; s.apart(xs, ys, watch) {
-				s.conditions = s.conditions[:before]
+			if s.cases = s.cases[:min(len(s.cases), before+16)]; s.apart(xs, ys, watch) {
+				s.cases = s.cases[:before]
 			} else {
 				s.watch(xs, ys, watch)
 			}
@@ -120,7 +121,7 @@ func (s *search) watch(xs, ys []Entry, w *watching) {
 	if s.comparing {
 		condition = b.And(condition, b.Not(b.Equal(value[0], value[1])))
 	}
-	s.conditions = append(s.conditions, condition)
+	s.cases = append(s.cases, finding.Case{When: condition, Offset: offset})
 }
 
 // buckets sort entries by the remainder of their offsets, and then by the part that is unknown.
