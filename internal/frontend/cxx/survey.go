@@ -16,7 +16,7 @@ import (
 func survey(p *codegen.Program) (kernels []*Kernel) {
 	functions := sema.Functions(p.Global)
 	for _, f := range functions {
-		if isDefinition(f, functions) {
+		if p.Poll(); isDefinition(f, functions) {
 			k := &Kernel{Name: f.QualifiedName(), Site: emit.SiteOf(f.Decl.Span), Span: f.Decl.Whole, function: f, instances: map[string]*sema.Instance{}}
 			for _, param := range f.Decl.Template {
 				k.TemplateParams = append(k.TemplateParams, param.Name)
@@ -25,6 +25,7 @@ func survey(p *codegen.Program) (kernels []*Kernel) {
 		}
 	}
 	for _, f := range functions {
+		p.Poll()
 		for _, k := range kernels {
 			if (f.Decl.Instantiates || f.Decl.Specialises) && k.TemplateParams != nil && k.Name == f.QualifiedName() {
 				_ = sema.Try(func() { k.add(f.InstanceOf(k.function)) })
@@ -32,6 +33,7 @@ func survey(p *codegen.Program) (kernels []*Kernel) {
 		}
 		if f.Decl.Defined() && !f.IsKernel() {
 			for _, launch := range f.Decl.Launches() {
+				p.Poll()
 				_ = sema.Try(func() { noteLaunch(p, kernels, hostScope(f, launch), launch) })
 			}
 		}

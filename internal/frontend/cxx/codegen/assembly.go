@@ -36,7 +36,7 @@ func (a assembly) lower(stmt *syntax.Asm) {
 			o.Value = emit.Nothing
 		}
 	})
-	a.program.poll()
+	a.program.Poll()
 	a.program.assembler.Lower(a.program.ctx, a.Emitter, stmt.Text, operands)
 	for i, o := range operands {
 		if o.IsOutput() {

@@ -152,7 +152,7 @@ func (c calls) evaluate(call invocation) (self *emit.Value, args []emit.Value) {
 		if call.object == nil {
 			return
 		}
-		if v := c.expressions.value(call.object); f.HasObject() || f.IsConstructor() || f.Decl.Defaulted {
+		if v := c.expressions.value(call.object); f.HasObject() || f.IsConstructor() || f.IsBuiltin() && f.Class != nil {
 			self = new(c.members.base(v, f.Class.Type))
 		}
 	}

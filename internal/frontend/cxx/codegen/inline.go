@@ -52,21 +52,18 @@ func (in inliner) resultOf(at syntax.Node, f *sema.Instance) *ctype.Type {
 }
 
 func (in inliner) call(at syntax.Node, f *sema.Instance, result *ctype.Type, self *emit.Value, args []emit.Value) emit.Value {
-	if f.Decl.Defaulted {
-		return in.constructors.implicit(at, f, *self, args)
-	}
-	if !f.OnDevice() {
-		panic(sema.Fail(at, "%s is not a device function", f.Decl.Name).WithHint("declare it __device__"))
-	}
-	definition := definitionOf(at, f)
 	switch in.program.calls++; {
-	case definition.Decl.Defaulted:
-		return in.constructors.implicit(at, f, *self, args)
 	case in.program.calls > MaxCalls:
 		panic(source.Errorf(in.Span, "the kernel makes more than %d calls once they are inlined", MaxCalls))
-	case in.program.calls%256 == 0:
-		in.program.poll()
+	case !f.OnDevice():
+		panic(sema.Fail(at, "%s is not a device function", f.Decl.Name).WithHint("declare it __device__"))
+	case f.Decl.Defaulted || definitionOf(at, f).Decl.Defaulted:
+		if self == nil {
+			panic(sema.Fail(at, "%s cannot be defaulted", f.Decl.Name))
+		}
+		return in.constructors.implicit(at, f, *self, args)
 	}
+	definition := f.Definition()
 	var v emit.Value
 	body := func(slot emit.Value) {
 		in.quoting(definition.Decl, f.Decl.Name, func() {

@@ -23,7 +23,7 @@ import (
 // Limits on one kernel.
 const (
 	MaxCallDepth = 64
-	MaxCalls     = 1_000_000 // that are inlined, those for constants included
+	MaxCalls     = 200_000 // that are inlined, those for constants included
 	// MaxNesting bounds how deeply constants and deduced types may depend on others.
 	MaxNesting = 1024
 )
@@ -83,7 +83,8 @@ func (p *Program) Do(ctx context.Context, f func()) (err error) {
 	return nil
 }
 
-func (p *Program) poll() {
+// Poll implements sema.Environment.
+func (p *Program) Poll() {
 	if err := p.ctx.Err(); err != nil {
 		panic(cancelled{err})
 	}
@@ -100,7 +101,7 @@ func (p *Program) settle(at syntax.Node, s *sema.Scope, code func(*lowering)) *l
 	p.nesting++
 	defer func() { p.nesting-- }()
 	for facts := new(emit.Facts); ; facts.Stale = false {
-		p.poll()
+		p.Poll()
 		l := newLowering(p, s, facts)
 		l.At(at.Pos())
 		failure := sema.Try(func() { code(l) })

@@ -58,6 +58,7 @@ func (s statements) lower(stmt syntax.Stmt) {
 	if stmt == nil || s.isSkipped() {
 		return
 	}
+	s.program.Poll()
 	outer := s.Statement
 	s.enter(stmt)
 	s.tolerate(func() { s.dispatch(stmt) })

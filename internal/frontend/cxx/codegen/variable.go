@@ -78,29 +78,22 @@ func (v variables) declare(decl syntax.Decl, jumped bool) {
 		}
 		return
 	}
-	d, ok := decl.(*syntax.Var)
-	if !ok || d.Specifiers&types.Typedef != 0 {
-		sema.Declare(v.scope, decl)
-		return
-	}
 	// What is read later in the scope so far, as the body of a lambda is, must not see this name.
 	before := v.scope
 	v.scope = before.Inner()
-	if d.Specifiers&(types.Static|types.Extern|types.Shared) != 0 || v.IsOpenCL() && sema.Resolve(v.scope, d.Type).Is(ctype.Local|ctype.Global) {
-		sema.Declare(v.scope, d)
-		v.scope = v.scope.Inner()
+	d, ok := decl.(*syntax.Var)
+	if !ok || d.Specifiers&(types.Typedef|types.Static|types.Extern|types.Shared) != 0 || v.IsOpenCL() && sema.Resolve(v.scope, d.Type).Is(ctype.Local|ctype.Global) {
+		sema.Declare(v.scope, decl)
 		return
 	}
 	t := v.typeOf(d)
-	variable := &local{declared: t, frame: v.frame, decl: d, scope: before}
-	variable.value = v.Unknown(t.Referent(), emit.Lvalue) // its initialiser may ask for its size
+	// Until it has a frame, its initialiser can only ask for its type.
+	variable := &local{value: v.Unknown(t.Referent(), emit.Lvalue), declared: t, decl: d, scope: before}
 	v.scope.Define(d.Name, variable)
-	variable.frame = nil
 	v.cleanups.full(func() { variable.value = v.define(variable, jumped) })
 	if variable.frame = v.frame; d.Bindings != nil {
 		v.decompose(d, variable.value)
 	}
-	v.scope = v.scope.Inner()
 }
 
 func (v variables) define(variable *local, jumped bool) emit.Value {

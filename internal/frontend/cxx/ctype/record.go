@@ -19,6 +19,7 @@ type Record struct {
 	fields      []*Field
 	size, align int64
 	end         int64 // of the last field
+	parts       int
 	complete    bool
 	layout      *kernel.Layout
 }
@@ -38,7 +39,7 @@ func StructOf(r *Record) *Type { return &Type{Kind: KindStruct, Record: r} }
 // Fields returns the bases and then the data members.
 func (r *Record) Fields() []*Field {
 	if !r.complete {
-		r.fields, r.size, r.align, r.end = nil, 0, 0, 0
+		r.fields, r.size, r.align, r.end, r.parts = nil, 0, 0, 0, 0
 		r.Define()
 	}
 	return r.fields
@@ -54,7 +55,17 @@ func (r *Record) Add(f *Field, align int64) {
 		r.end = max(r.end, f.Offset+SizeOf(f.Type))
 	}
 	r.fields, r.align = append(r.fields, f), max(r.align, align)
+	inner := f.Type
+	for inner.Kind == KindArray {
+		inner = inner.Elem
+	}
+	if r.parts++; inner.Kind == KindStruct {
+		r.parts += inner.Record.parts
+	}
 }
+
+// Parts returns how many fields the record has so far, with those of its fields. An array counts as one element.
+func (r *Record) Parts() int { return r.parts }
 
 // Finish ends the layout of a record that is aligned to at least align.
 func (r *Record) Finish(align int64) {

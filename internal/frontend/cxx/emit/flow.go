@@ -165,7 +165,7 @@ func When(c *Code, cond kernel.Operand, then func()) {
 func Repeat(c *Code, first, end int64, body func(index Value)) {
 	const longestUnrolled = 64
 	if end-first <= longestUnrolled {
-		for i := first; i < end; i++ {
+		for i := first; i < end && c.Live(); i++ {
 			body(Integer(ctype.Long, i))
 		}
 		return

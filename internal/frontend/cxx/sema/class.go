@@ -16,6 +16,9 @@ const (
 	Constructor = "(constructor)"
 )
 
+// MaxParts bounds the members of a class, which could otherwise double at each level.
+const MaxParts = 1 << 14
+
 // A Class is a struct, class or union, or an instance of a template of one.
 type Class struct {
 	Type *ctype.Type
@@ -163,7 +166,10 @@ func (c *Class) layOut() {
 		if padding >= ctype.AlignOf(f.Type) && !ctype.IsEmpty(f.Type) || !f.Base && c.sharesEmptyBase(f.Type) {
 			panic(Fail(at, "laying out a field after the bases of %s is not supported", c.Type))
 		}
-		if r.Add(f, align); !f.Base {
+		if r.Add(f, align); r.Parts() > MaxParts {
+			panic(source.Errorf(at.Pos(), "%s has more than %d members, with those of its members", c.Type, MaxParts))
+		}
+		if !f.Base {
 			padding = 0
 		} else if !ctype.IsEmpty(f.Type) {
 			padding = f.Type.Record.Padding()

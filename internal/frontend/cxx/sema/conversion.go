@@ -87,7 +87,7 @@ func derivation(derived, base *ctype.Type) int {
 		return 0
 	}
 	if class := ClassOf(derived); class != nil && base.Kind == ctype.KindStruct && !class.isIncomplete() {
-		class.Scope()
+		defer class.Scope().table.nest(class.decl)()
 		for _, direct := range class.bases {
 			if steps := derivation(direct, base); steps >= 0 {
 				return steps + 1
@@ -165,6 +165,7 @@ func convertList(at syntax.Node, from Argument, to *ctype.Type, user bool) conve
 		return convert(at, from.Items[0], to, user)
 	case to.IsScalar() || !user:
 	case Declares(to, Constructor):
+		defer ClassOf(to).outer.table.nest(at)()
 		if chosen, _ := (&Call{At: at, Candidates: ClassOf(to).Special(Constructor), Args: from.Items}).best(); chosen != nil {
 			return conversion{rank: userDefined}
 		}

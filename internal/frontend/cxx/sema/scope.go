@@ -39,6 +39,8 @@ type Environment interface {
 	TypeOf(e syntax.Expr, s *Scope) *ctype.Type
 	// Builtin returns what a name means if nothing declares it.
 	Builtin(name string) []Entity
+	// Poll gives up if the work has been cancelled.
+	Poll()
 }
 
 // A table is what all scopes of a file share.
@@ -322,6 +324,7 @@ func (t *table) nest(at syntax.Node) func() {
 	if t.depth >= MaxDepth {
 		panic(Fail(at, "declarations depend on each other more than %d deep", MaxDepth))
 	}
+	t.env.Poll()
 	t.depth++
 	return func() { t.depth-- }
 }

@@ -26,7 +26,12 @@ func (f *Func) Launches() (launches []Launch) {
 	if !launchIn(body) {
 		return nil
 	}
-	h := host{parser: *f.parser, body: body}
+	h := host{parser: *f.parser, body: body, uses: map[string][]int{}}
+	for i := 1; i < len(body)-1; i++ {
+		if body[i].Kind == token.Word && body[i-1].Text != "." && body[i-1].Text != "->" {
+			h.uses[body[i].Text] = append(h.uses[body[i].Text], i)
+		}
+	}
 	h.tokens, h.shadow, h.depth, h.within = f.tokens, f.shadow, 0, nil
 	for _, v := range slices.Concat(f.OwnerTemplate, f.Template, f.Params) {
 		h.hide(v.Name, v.Span)
@@ -64,8 +69,12 @@ func launchIn(tokens []token.Token) bool {
 type host struct {
 	parser
 	body   []token.Token
+	uses   map[string][]int // where each word stands, but as a member
 	locals []Decl
 }
+
+// mostUses is how often a name may appear before it is taken to change, which bounds the work.
+const mostUses = 256
 
 // attempt parses from a token on, and tells whether that succeeded.
 func (h *host) attempt(from int, parse func()) (parsed bool) {
@@ -115,10 +124,11 @@ func (h *host) declaration(start int) bool {
 // mayChange tells whether the function may assign to a variable, or take a pointer or a reference to it.
 func (h *host) mayChange(v *Var) bool {
 	declared := false
-	for i := 1; i < len(h.body)-1; i++ {
-		if h.body[i].Text != v.Name || h.body[i-1].Text == "." || h.body[i-1].Text == "->" {
-			continue
-		}
+	uses := h.uses[v.Name]
+	if len(uses) > mostUses {
+		return true
+	}
+	for _, i := range uses {
 		if !declared {
 			declared = h.body[i].Span == v.Span
 			continue
