@@ -130,23 +130,32 @@ func (c conversions) reference(e syntax.Expr, t *ctype.Type) emit.Value {
 }
 
 func (c conversions) cast(e *syntax.Cast) emit.Value {
-	if name, ok := e.Type.(*syntax.Name); ok && !syntax.IsBasic(name) {
-		if found := sema.Lookup(c.scope, name); len(found) > 0 && !sema.NamesType(found) {
-			sema.RefuseSkipped(found)
-			panic(misparsed(e, "a cast"))
-		}
-	}
+	sema.RefuseValue(c.scope, e.Type)
 	t := c.variables.complete(e.Type, e.X)
 	if t.Kind == ctype.KindVector && e.Keyword == "" {
-		// In (float4)(a, b).x, the member is that of the literal.
-		if member, ok := e.X.(*syntax.Member); ok && len(commaSeparated(member.X)) > 1 {
-			return c.members.swizzle(c.vector(e, t, commaSeparated(member.X), false), lanesNamed(member.Name, t))
+		if regrouped := literalFirst(e, e.X); regrouped != nil && unparenthesised(e.X) == e.X {
+			return c.expressions.value(regrouped)
 		}
 		if items := commaSeparated(e.X); len(items) > 1 {
 			return c.vector(e, t, items, false)
 		}
 	}
 	return c.explicit(e.X, t, e.Keyword == "reinterpret_cast")
+}
+
+// literalFirst turns (float4)((a, b).x), as it is parsed, into ((float4)(a, b)).x. It returns nil for anything else.
+func literalFirst(cast *syntax.Cast, e syntax.Expr) syntax.Expr {
+	switch e := e.(type) {
+	case *syntax.Paren:
+		if len(commaSeparated(e)) > 1 {
+			return &syntax.Cast{At: cast.At, Type: cast.Type, X: e}
+		}
+	case *syntax.Member:
+		if inner := literalFirst(cast, e.X); inner != nil && !e.Arrow {
+			return &syntax.Member{At: cast.At, X: inner, Name: e.Name}
+		}
+	}
+	return nil
 }
 
 // commaSeparated returns the operands of (a, b, c).

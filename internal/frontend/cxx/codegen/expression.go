@@ -75,6 +75,7 @@ func (x expressions) rvalue(e syntax.Expr) emit.Value {
 func (x expressions) discard(e syntax.Expr) {
 	e = unparenthesised(e)
 	if x.Muted {
+		x.describe(e)
 		return
 	}
 	if b, ok := e.(*syntax.Binary); ok && b.Op == "," && !isClass(x.typeOf(b.X)) {

@@ -161,6 +161,7 @@ func (in initialisers) aggregate(at syntax.Node, to emit.Value, items []syntax.E
 	if t.Record.Union {
 		in.Clear(to)
 	}
+	items = inFieldOrder(items, fields)
 	for i, f := range fields {
 		part := in.Part(to, f.Type, f.Offset)
 		next, designated := nextItem(items).(*syntax.Designated)
@@ -183,6 +184,18 @@ func (in initialisers) aggregate(at syntax.Node, to emit.Value, items []syntax.E
 		}
 	}
 	return items
+}
+
+// inFieldOrder sorts items that all name their fields, which C allows in any order.
+func inFieldOrder(items []syntax.Expr, fields []*ctype.Field) []syntax.Expr {
+	index := func(item syntax.Expr) int {
+		designated, ok := item.(*syntax.Designated)
+		return slices.IndexFunc(fields, func(f *ctype.Field) bool { return ok && f.Name == designated.Member })
+	}
+	if slices.ContainsFunc(items, func(item syntax.Expr) bool { return index(item) < 0 }) {
+		return items
+	}
+	return slices.SortedStableFunc(slices.Values(items), func(a, b syntax.Expr) int { return index(a) - index(b) })
 }
 
 func nextItem(items []syntax.Expr) syntax.Expr {

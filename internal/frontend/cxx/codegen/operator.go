@@ -36,6 +36,9 @@ func (o operators) overloaded(at syntax.Node, symbol string, operands ...syntax.
 	if chosen.Class != nil {
 		return o.calls.invoke(invocation{at: at, function: chosen, object: operands[0], args: operands[1:], order: orderOf(at)}), true
 	}
+	if hasClass && o.competesWithBuiltin(at, args, chosen) {
+		panic(sema.Fail(at, "it is not clear whether this %s is built in or overloaded", symbol))
+	}
 	// Without a class among the operands, only a function that takes the enumeration itself counts.
 	for i, arg := range args {
 		if hasClass || special(arg) && ctype.SameBare(arg.Type, chosen.Params[i].Referent()) {
@@ -43,6 +46,16 @@ func (o operators) overloaded(at syntax.Node, symbol string, operands ...syntax.
 		}
 	}
 	return emit.Nothing, false
+}
+
+// competesWithBuiltin tells whether a function must convert each operand of class type, which could become a number instead.
+func (o operators) competesWithBuiltin(at syntax.Node, args []sema.Argument, f *sema.Instance) bool {
+	for i, arg := range args {
+		if !arg.Braced && isClass(arg.Type) && (sema.Related(arg.Type, f.Params[i].Referent()) || sema.ConversionFunction(at, arg, nil, false) == nil) {
+			return false
+		}
+	}
+	return true
 }
 
 func orderOf(operator syntax.Node) order {
@@ -167,6 +180,9 @@ func (o operators) subscript(e *syntax.Binary, past int64) emit.Value {
 	}
 	if n := base.Type.Len; o.opts.CheckSubscripts && n > 0 && !o.IsWhole(base) {
 		o.Assert("out-of-bounds", o.Apply("<", ctype.Ulong, index, emit.Integer(ctype.Ulong, n+past)).X)
+	}
+	if base.Category != emit.Lvalue {
+		return o.Element(base, index).As(emit.Xvalue)
 	}
 	return o.Element(base, index)
 }

@@ -225,11 +225,14 @@ func addOpenCLMath(lang *Language) {
 		mathFunction{"mix", "T = T T T", lanewise(func(c *Call) emit.Value {
 			return c.do(c.Args[0], "+", c.do(c.do(c.Args[1], "-", c.Args[0]), "*", c.Args[2]))
 		})},
+		mathFunction{"sign", "T = T", lanewise(func(c *Call) emit.Value {
+			return copySign(c, c.Convert(c.with(absolute(c), ">", 0), c.Result), c.Args[0])
+		})},
 		mathFunction{"step", "T = T T", lanewise(func(c *Call) emit.Value {
 			return c.Pick(c.do(c.Args[1], "<", c.Args[0]).X, emit.Zero(c.Result), emit.Real(c.Result, 1))
 		})})
 	for form, names := range map[string]string{
-		"T = T": "acospi asinpi atanpi tanpi degrees radians sign recip", "T = T T": "atan2pi powr maxmag minmag divide",
+		"T = T": "acospi asinpi atanpi tanpi degrees radians recip", "T = T T": "atan2pi powr maxmag minmag divide",
 		"T = T N": "pown rootn", "T = T T T": "smoothstep",
 	} {
 		for name := range strings.FieldsSeq(names) {

@@ -23,16 +23,17 @@ const MaxParts = 1 << 14
 type Class struct {
 	Type *ctype.Type
 
-	decl     *syntax.Record
-	outer    *Scope
-	scope    *Scope // nil until its members are declared
-	template *Template
-	args     []Entity
-	bases    []*ctype.Type
-	friends  []*Function
-	flaw     *source.Error // why its objects cannot be used
-	defining bool
-	closure  bool
+	decl      *syntax.Record
+	outer     *Scope
+	scope     *Scope // nil until its members are declared
+	template  *Template
+	args      []Entity
+	bases     []*ctype.Type
+	ancestors []*ctype.Record // all its bases, once it is laid out
+	friends   []*Function
+	flaw      *source.Error // why its objects cannot be used
+	defining  bool
+	closure   bool
 
 	initialisers map[*ctype.Field]syntax.Expr
 	special      map[string][]Entity
@@ -158,7 +159,7 @@ func (c *Class) layOut() {
 		panic(Fail(c.decl, "%s holds itself", c.Type))
 	}
 	defer s.table.nest(c.decl)()
-	c.defining, c.initialisers = true, map[*ctype.Field]syntax.Expr{}
+	c.defining, c.initialisers, c.ancestors = true, map[*ctype.Field]syntax.Expr{}, nil
 	defer func() { c.defining = false }()
 	var padding int64
 	// A compiler may put a field in the padding of a base, or keep it off an empty base of its own type.
@@ -177,6 +178,16 @@ func (c *Class) layOut() {
 	}
 	for _, base := range c.bases {
 		add(c.decl, &ctype.Field{Type: base, Base: true}, 0)
+	}
+	for _, base := range c.bases {
+		if c.ancestors = append(c.ancestors, base.Record); ClassOf(base) != nil {
+			c.ancestors = append(c.ancestors, ClassOf(base).ancestors...)
+		}
+	}
+	for i, r := range c.ancestors {
+		if slices.Contains(c.ancestors[:i], r) {
+			panic(Fail(c.decl, "having %s as a base twice is not supported", r.Name))
+		}
 	}
 	for _, d := range c.decl.Members {
 		switch d := d.(type) {
@@ -206,9 +217,8 @@ func (c *Class) layOut() {
 }
 
 func (c *Class) sharesEmptyBase(t *ctype.Type) bool {
-	return slices.ContainsFunc(c.bases, func(base *ctype.Type) bool {
-		_, derives := ctype.BaseOffset(t, base)
-		return derives && ctype.IsEmpty(base)
+	return c.ancestors != nil && Anywhere(t, func(part *Class) bool {
+		return slices.Contains(c.ancestors, part.Type.Record) && ctype.IsEmpty(part.Type)
 	})
 }
 
@@ -342,11 +352,7 @@ func NewClosure(s *Scope, lambda *syntax.Lambda, define func(*ctype.Record, *Sco
 
 // isBuiltin tells whether the class stands in for one of a library. enable_if, which exists to lack a member, does not count.
 func (c *Class) isBuiltin() bool {
-	s := c.outer
-	for !s.namespace {
-		s = s.outer
-	}
-	return s.library && c.decl.Name != "enable_if"
+	return c.outer.Namespace().library && c.decl.Name != "enable_if"
 }
 
 // IsClosure tells whether c is the class of a lambda.

@@ -1,6 +1,7 @@
 package sema
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx/ctype"
@@ -106,6 +107,9 @@ func declareNamespace(s *Scope, d *syntax.Namespace) {
 	if !ok {
 		inner = &Scope{table: s.table, outer: s, namespace: true, prefix: s.prefix + d.Name + "::"}
 		s.Define(d.Name, inner)
+	}
+	if d.Inline && !slices.Contains(s.inline, inner) {
+		s.inline = append(s.inline, inner)
 	}
 	for _, member := range d.Decls {
 		Declare(inner, member)

@@ -36,6 +36,7 @@ type Instance struct {
 
 	args       []Entity
 	generic    bool // whether a parameter is auto
+	doubtful   bool // whether a decltype in its signature may rule it out
 	definition *Instance
 	locals     map[syntax.Node]any
 }
@@ -137,10 +138,12 @@ func (f *Function) instantiate(given []Entity, call []Argument) (found *Instance
 		}
 	}
 	substitute(f.scope, func() {
+		before := f.scope.table.decltypes
 		if args, bound := d.finish(); args != nil {
 			in := f.instance(args, bound, call)
 			if in != nil {
 				in.ResultType()
+				in.doubtful = in.doubtful || f.scope.table.decltypes > before
 			}
 			found = in
 		}
@@ -165,7 +168,7 @@ func (f *Function) instance(args []Entity, bound *Scope, call []Argument) *Insta
 	}
 	generic := false // a lambda's parameters may be auto
 	for _, known := range f.instances {
-		if generic = known.generic; !generic && sameArguments(known.args, args) {
+		if generic = known.generic; !generic && identical(known.args, args) {
 			return known
 		}
 	}
@@ -292,7 +295,7 @@ func (in *Instance) redeclared(f *Function) (other *Instance) {
 		return nil
 	}
 	if f.Decl.Specialises {
-		if written := TemplateArguments(s, f.Decl.Args); len(written) > len(in.args) || !sameArguments(written, in.args[:len(written)]) {
+		if written := TemplateArguments(s, f.Decl.Args); len(written) > len(in.args) || !sameArguments(written, in.args[:len(written)]) || in.yields(f) {
 			return nil
 		}
 	}
@@ -320,6 +323,15 @@ func (in *Instance) redeclared(f *Function) (other *Instance) {
 		}
 	}
 	return other
+}
+
+// yields tells whether a specialisation belongs to another template, which is more special than that of in.
+func (in *Instance) yields(special *Function) bool {
+	return slices.ContainsFunc(in.home.names[in.name()], func(e entry) bool {
+		other, ok := e.entity.(*Function)
+		return ok && other != in.Function && other.Decl.Template != nil && e.order < special.scope.horizon &&
+			special.InstanceOf(other) != nil && in.covers(other) && !other.covers(in.Function)
+	})
 }
 
 // sameReferences tells whether two declarations take their parameters by the same kinds of reference.

@@ -84,7 +84,9 @@ func (c *Call) best() (chosen *Instance, ambiguous bool) {
 			best = v
 		}
 	}
-	return best.Instance, slices.ContainsFunc(all, func(v viable) bool { return v.Instance != best.Instance && !best.beats(v) && !best.redeclares(v) })
+	return best.Instance, slices.ContainsFunc(all, func(v viable) bool {
+		return v.Instance != best.Instance && (best.doubtful || !best.beats(v)) && !best.redeclares(v)
+	})
 }
 
 func onDevice(e Entity) bool {
@@ -233,7 +235,7 @@ func (a *association) visit(t *ctype.Type) {
 }
 
 func (a *association) search(s *Scope) {
-	for !s.namespace {
+	for !s.namespace || s.outer != nil && slices.Contains(s.outer.inline, s) {
 		s = s.outer
 	}
 	for _, e := range s.own(nil, a.name, a.horizon) {

@@ -45,11 +45,14 @@ type Environment interface {
 
 // A table is what all scopes of a file share.
 type table struct {
-	env       Environment
-	cpp       bool
-	global    *Scope
-	order     int // counts the declarations so far
-	depth     int
+	env    Environment
+	cpp    bool
+	global *Scope
+	order  int // counts the declarations so far
+	depth  int
+	// decltypes counts those resolved. Types of expressions are found leniently, so a
+	// template that has one may have had to be ruled out.
+	decltypes int
 	builtins  map[string][]Entity
 	outside   map[string][]*Function // definitions with a qualified name
 	functions []*Function            // those of namespaces
@@ -62,10 +65,11 @@ type table struct {
 
 // A Scope is a namespace, a class, a block, or the arguments of a template.
 type Scope struct {
-	table *table
-	outer *Scope
-	names map[string][]entry
-	opens []entry // the namespaces that it is using
+	table  *table
+	outer  *Scope
+	names  map[string][]entry
+	opens  []entry  // the namespaces that it is using
+	inline []*Scope // those whose names count as its own
 
 	// horizon hides what namespaces declare later; 0 leaves that to the outer scope.
 	horizon   int
@@ -153,6 +157,9 @@ func (s *Scope) own(found []Entity, name string, horizon int) []Entity {
 			found = merge(found, e.entity)
 		}
 	}
+	for _, inner := range s.inline {
+		found = inner.own(found, name, horizon)
+	}
 	// In C++, a user's functions overload the built-in ones.
 	if s == s.table.global && (len(found) == before || s.table.cpp && isFunction(found[before])) || s.library && len(found) == 0 {
 		for _, e := range s.table.builtin(name) {
@@ -234,6 +241,10 @@ func Lookup(s *Scope, n *syntax.Name) []Entity {
 			for _, other := range owner.opened(nil, s.visible()) {
 				found = other.own(found, n.Text, s.visible())
 			}
+		}
+		anonymous := func(e Entity) bool { f, ok := e.(*Function); return ok && f.Decl.Anonymous }
+		if named := slices.DeleteFunc(slices.Clone(found), anonymous); len(named) > 0 {
+			return named
 		}
 		return found
 	case *ctype.Type:

@@ -75,7 +75,7 @@ func (t *Template) Instantiate(at syntax.Node, given []Entity) Entity {
 		return resolveAlias(bound, t.alias)
 	}
 	for _, known := range t.instances {
-		if sameArguments(known.args, args) {
+		if identical(known.args, args) {
 			return known.entity
 		}
 	}
@@ -116,6 +116,7 @@ func (t *Template) match(s specialisation, args []Entity) (bound *Scope) {
 	if !d.arguments(s.decl.Args, args) {
 		return nil
 	}
+	before := s.scope.table.decltypes
 	substitute(s.scope, func() {
 		if _, scope := d.finish(); scope != nil {
 			if pattern, _ := complete(t.scope, t.params, TemplateArguments(scope, s.decl.Args)); sameArguments(pattern, args) {
@@ -123,6 +124,9 @@ func (t *Template) match(s specialisation, args []Entity) (bound *Scope) {
 			}
 		}
 	})
+	if bound != nil && s.decl.Template != nil && s.scope.table.decltypes > before {
+		panic(Fail(s.decl, "choosing a specialisation by a decltype is not supported"))
+	}
 	return bound
 }
 
@@ -215,6 +219,14 @@ func bindUnique(outer *Scope, params []*syntax.Var) *Scope {
 }
 
 func sameArguments(a, b []Entity) bool { return slices.EqualFunc(a, b, sameArgument) }
+
+// identical is sameArguments for those that are complete. A parameter that is auto tells 1 from 1L.
+func identical(a, b []Entity) bool {
+	return slices.EqualFunc(a, b, func(a, b Entity) bool {
+		constant, isValue := a.(Constant)
+		return sameArgument(a, b) && (!isValue || ctype.SameBare(constant.Type, b.(Constant).Type))
+	})
+}
 
 func sameArgument(a, b Entity) bool {
 	switch a := a.(type) {

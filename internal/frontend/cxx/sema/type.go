@@ -3,6 +3,7 @@ package sema
 import (
 	"fmt"
 	"math/bits"
+	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx/ctype"
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx/syntax"
@@ -44,7 +45,7 @@ func Resolve(s *Scope, n syntax.Type) *ctype.Type {
 		if IsDecltypeAuto(n) {
 			return ctype.Auto
 		}
-		if !s.table.cpp {
+		if s.table.decltypes++; !s.table.cpp {
 			return s.table.env.TypeOf(n.X, s).Referent()
 		}
 		return s.table.env.TypeOf(n.X, s)
@@ -112,10 +113,26 @@ func AsType(s *Scope, n syntax.Node) *ctype.Type {
 			return nil
 		}
 	case *syntax.Qualified, *syntax.Pointer, *syntax.Array, *syntax.TypeOf, *syntax.Record, *syntax.Enum:
+		RefuseValue(s, n)
 	default:
 		return nil
 	}
 	return Resolve(s, n)
+}
+
+// RefuseValue gives up if what was parsed as a type starts with the name of a value. The
+// parser knows no scopes, so it may have misread (x) - 1 or sizeof(x[1]).
+func RefuseValue(s *Scope, n syntax.Type) {
+	switch n := n.(type) {
+	case *syntax.Pointer:
+		RefuseValue(s, n.Elem)
+	case *syntax.Array:
+		RefuseValue(s, n.Elem)
+	case *syntax.Name:
+		if found := Lookup(s, n); len(found) > 0 && !slices.ContainsFunc(found, namesType) && !syntax.IsBasic(n) {
+			panic(Fail(n, "it is not clear whether %s is a type here", n))
+		}
+	}
 }
 
 // NamesType tells whether the result of a lookup is a type, or a template of types.

@@ -186,8 +186,13 @@ func (p *parser) declaration(in context) (decls []Decl) {
 		return p.namespace(in)
 	case word == "inline" && p.ahead(1).Text == "namespace":
 		p.pos += 2
-		name := &Name{At: At{p.peek().Span}, Text: p.peek().Text}
-		return append(p.namespace(in), &Using{At: name.At, Target: name})
+		decls = p.namespace(in)
+		for _, d := range decls {
+			if namespace, ok := d.(*Namespace); ok {
+				namespace.Inline = true
+			}
+		}
+		return decls
 	case p.accept("using"):
 		return []Decl{p.using(in)}
 	case word == "friend" && (p.ahead(1).Text == "class" || p.ahead(1).Text == "struct"):
@@ -288,14 +293,19 @@ func (p *parser) namespace(in context) []Decl {
 		p.descend()
 		inner := p.namespace(in)
 		p.depth--
-		return []Decl{&Namespace{at, name, inner}}
+		return []Decl{&Namespace{At: at, Name: name, Decls: inner}}
 	}
 	p.expect("{")
 	decls := p.declarations(context{})
-	if p.expect("}"); name == "" {
-		return decls
+	if p.expect("}"); name != "" {
+		return []Decl{&Namespace{At: at, Name: name, Decls: decls}}
 	}
-	return []Decl{&Namespace{at, name, decls}}
+	for _, d := range decls { // they join the namespace around them
+		if f, ok := d.(*Func); ok {
+			f.Anonymous = true
+		}
+	}
+	return decls
 }
 
 // using = "using" ("namespace" name | word "=" type | name) ";"

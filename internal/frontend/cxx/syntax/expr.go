@@ -174,7 +174,8 @@ func (p *parser) primary() Expr {
 	case t.Kind != token.Word && t.Text != "::", isStatementKeyword(t.Text):
 		p.expected("an expression")
 	case isBasicWord(t.Text):
-		return p.braced(start, p.basicType())
+		basic, _ := p.basicType()
+		return p.braced(start, basic)
 	}
 	if p.cpp {
 		switch word := p.peek().Text; word {

@@ -296,6 +296,7 @@ type (
 		Instantiates  bool              // whether it follows a bare template
 		Defaulted     bool
 		Deleted       bool
+		Anonymous     bool // whether it is in a namespace without a name
 		Trailing      bool // whether its result follows its parameters
 
 		// Once the body is parsed, Changed has the names that it plainly assigns to, and Labels its labels.
@@ -311,8 +312,9 @@ type (
 	// Namespace is namespace Name { Decls }.
 	Namespace struct {
 		At
-		Name  string
-		Decls []Decl
+		Name   string
+		Decls  []Decl
+		Inline bool
 	}
 	// Using makes Target known as Name. Without a Name it opens a namespace.
 	Using struct {

@@ -163,7 +163,9 @@ func (p *parser) specifiers(in context) (t Type, all types.Specifiers, defined D
 	all = p.qualifiers()
 	switch word := p.peek().Text; {
 	case isBasicWord(word):
-		t = p.basicType()
+		var between types.Specifiers
+		t, between = p.basicType()
+		all |= between
 	case word == "struct" || word == "union" || word == "enum" || word == "class" && p.cpp:
 		t = p.taggedType(in)
 		if _, named := t.(*Name); !named {
@@ -197,11 +199,13 @@ func (p *parser) qualified(t Type, s types.Specifiers, start int) Type {
 	return &Qualified{p.from(start), t, s & types.Qualifiers}
 }
 
-// basic-type = basic-word {basic-word}
-func (p *parser) basicType() Type {
+// basic-type = basic-word {["const" | "volatile"] basic-word}
+func (p *parser) basicType() (t Type, between types.Specifiers) {
 	start, name, sign := p.pos, "int", ""
-	for isBasicWord(p.peek().Text) {
+	for isBasicWord(p.peek().Text) || (p.is("const") || p.is("volatile")) && isBasicWord(p.ahead(1).Text) {
 		switch word := p.next().Text; word {
+		case "const", "volatile":
+			between |= p.lang.Specifier(word)
 		case "unsigned", "signed":
 			sign = word
 		case "int":
@@ -218,7 +222,7 @@ func (p *parser) basicType() Type {
 	if sign == "unsigned" || sign == "signed" && name == "char" && p.kernels {
 		name = sign + " " + name
 	}
-	return &Name{At: p.from(start), Text: name}
+	return &Name{At: p.from(start), Text: name}, between
 }
 
 // declarator = {("*" | "&" | "&&") qualifiers} (word | "(" ("*" | "&") word ")") {"[" [expr] "]"}

@@ -14,6 +14,7 @@ kernel void vectors(global int* zeros, global float* data) {
     int4 less = v < 3;
     assert(less.x == -1 && less.z == 0 && (1 < 2) == 1 && (!less).w == -1 && (less ? v : -v).z == -13 && select(1, 2, z + 1) == 2);
     assert(select((int2)1, (int2)2, (int2)(1, -1)).x == 1 && any(less) && dot(v.xy, v.zw) == 30 && cross((float3)(1, 0, z), (float3)(0, 1, 0)).z == 1);
+    assert((int4)(1, 2, 3, z).hi.x == 3 && ((float4)(v).y).w == 1 && sign(z - 2.f) == -1 && sign(0.f) == 0 && ((Body){.place = 2, .tag = 1}).tag == 1);
     assert(sizeof(float3) == 16 && sizeof(Body) == 32 && sizeof(v < 3) == 16 && sizeof('a') == 4);
 
     vstore3(v.xyz, 1, data);
