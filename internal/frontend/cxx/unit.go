@@ -93,7 +93,7 @@ func Read(ctx context.Context, file *source.File, language program.Dialect, opts
 	}
 	lang := library.Of(language)
 	u := &Unit{File: file, Language: language, Comments: text.Comments, Warnings: text.Warnings, text: text}
-	if u.syntax, err = syntax.ParseKernels(lang.Headers(), text.Tokens, lang); err != nil {
+	if u.syntax, err = syntax.ParseKernels(lang.Headers(text.Tokens), text.Tokens, lang); err != nil {
 		return nil, err
 	}
 	if u.program, err = codegen.NewProgram(ctx, u.syntax, lang); err != nil {

@@ -1,8 +1,9 @@
 package library
 
 import (
-	_ "embed"
+	"embed"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx/preprocess"
@@ -10,47 +11,67 @@ import (
 	"github.com/lakmus-project/lakmus/internal/source"
 )
 
-var (
-	//go:embed include/std.h
-	stdHeader string
-	//go:embed include/vectors.h
-	vectorsHeader string
-	//go:embed include/atomic.h
-	atomicHeader string
-	//go:embed include/groups.h
-	groupsHeader string
-	//go:embed include/pipeline.h
-	pipelineHeader string
+//go:embed include
+var includes embed.FS
 
-	// Macros defines those of <limits.h>, <float.h> and <math.h>.
-	//go:embed include/macros.h
-	Macros string
+// Macros defines those of <limits.h>, <float.h> and <math.h>.
+//
+//go:embed include/macros.h
+var Macros string
 
-	headers = []*source.File{
-		{Name: "<type_traits>", Text: stdHeader}, {Name: "<vector_types.h>", Text: vectorsHeader},
-		{Name: "<cuda/atomic>", Text: atomicHeader}, {Name: "<cooperative_groups.h>", Text: groupsHeader},
-		{Name: "<cuda_pipeline.h>", Text: pipelineHeader},
-	}
-)
-
-// IsHeader tells whether a file is one of the built-in headers.
-func IsHeader(file *source.File) bool { return slices.Contains(headers, file) }
-
-// Headers returns the tokens of the built-in headers.
-func (lang *Language) Headers() [][]token.Token {
-	if !lang.IsCPlusPlus() {
-		return nil
-	}
-	return preprocessedHeaders()
+// A header is built in. Parsing them all would take longer than most kernels do, so one is
+// read only for a file that has a word which could lead to it.
+type header struct {
+	file   *source.File
+	needed func(word string) bool
+	tokens func() []token.Token
 }
 
-var preprocessedHeaders = sync.OnceValue(func() (all [][]token.Token) {
-	for _, header := range headers {
-		text, err := preprocess.Run(header, preprocess.Options{Prelude: &source.File{}, NoFiles: true})
+func usesAtomics(word string) bool {
+	return word == "atomic" || word == "atomic_ref" || strings.HasPrefix(word, "memory_order") || strings.HasPrefix(word, "thread_scope")
+}
+
+func usesGroups(word string) bool { return word == "cooperative_groups" }
+
+var headers = [...]*header{
+	newHeader("base.h", func(string) bool { return true }),
+	newHeader("std.h", func(word string) bool { return word == "std" || usesAtomics(word) || usesGroups(word) }),
+	// The arguments of a template may come from the command line.
+	newHeader("half.h", func(word string) bool {
+		return word == "template" || strings.Contains(word, "half") || strings.Contains(word, "bfloat")
+	}),
+	newHeader("atomic.h", usesAtomics),
+	newHeader("groups.h", usesGroups),
+	newHeader("pipeline.h", func(word string) bool { return strings.HasPrefix(word, "__pipeline") }),
+}
+
+func newHeader(name string, needed func(string) bool) *header {
+	file := &source.File{Name: "<built-in>/" + name}
+	return &header{file, needed, sync.OnceValue(func() []token.Token {
+		data, err := includes.ReadFile("include/" + name)
 		if err != nil {
 			panic(err)
 		}
-		all = append(all, text.Tokens)
+		file.Text = string(data)
+		text, err := preprocess.Run(file, preprocess.Options{Prelude: &source.File{}, NoFiles: true})
+		if err != nil {
+			panic(err)
+		}
+		return text.Tokens
+	})}
+}
+
+// IsHeader tells whether a file is one of the built-in headers.
+func IsHeader(file *source.File) bool {
+	return slices.ContainsFunc(headers[:], func(h *header) bool { return h.file == file })
+}
+
+// Headers returns the tokens of the built-in headers that a file may need.
+func (lang *Language) Headers(file []token.Token) (needed [][]token.Token) {
+	for _, h := range headers {
+		if lang.IsCPlusPlus() && slices.ContainsFunc(file, func(t token.Token) bool { return t.Kind == token.Word && h.needed(t.Text) }) {
+			needed = append(needed, h.tokens())
+		}
 	}
-	return all
-})
+	return needed
+}

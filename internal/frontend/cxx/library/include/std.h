@@ -100,6 +100,3 @@ template <class T> constexpr const T& max(const T& a, const T& b) { return a < b
 template <class T> constexpr const T& clamp(const T& x, const T& low, const T& high) { return x < low ? low : high < x ? high : x; }
 
 }
-
-namespace cuda { namespace std = ::std; }
-namespace hip = cuda;

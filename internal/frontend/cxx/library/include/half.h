@@ -1,12 +1,5 @@
-// dim3, and the pairs of <cuda_fp16.h> and <cuda_bf16.h>.
+// The pairs of <cuda_fp16.h> and <cuda_bf16.h>.
 namespace __builtin {
-
-struct dim3 {
-    unsigned x, y, z;
-    constexpr dim3(unsigned x = 1, unsigned y = 1, unsigned z = 1) : x(x), y(y), z(z) {}
-    constexpr dim3(uint3 v) : x(v.x), y(v.y), z(v.z) {}
-    constexpr operator uint3() const { return {x, y, z}; }
-};
 
 #define OPERATOR(P, symbol, name) \
     __device__ P name(P a, P b) { return {a.x symbol b.x, a.y symbol b.y}; } \
@@ -54,9 +47,5 @@ PAIR(__half2, __half, half, half2)
 PAIR(__nv_bfloat162, __nv_bfloat16, bfloat16, bfloat162)
 using half2 = __half2;
 using nv_bfloat162 = __nv_bfloat162;
-
-__device__ int __double2loint(double x) { return __double_as_longlong(x); }
-__device__ int __double2hiint(double x) { return __double_as_longlong(x) >> 32; }
-__device__ double __hiloint2double(int high, int low) { return __longlong_as_double((unsigned long long)high << 32 | (unsigned)low); }
 
 }
