@@ -1,4 +1,4 @@
-// Lakmus checks litmus tests and small kernels under memory models.
+// Lakmus verifies GPU kernels, and checks litmus tests under memory models.
 package main
 
 import (

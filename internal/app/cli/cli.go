@@ -64,6 +64,7 @@ type app struct {
 
 // Main runs the command that the process's arguments name, and returns the exit status.
 func Main() int {
+	delayFirstCollection()
 	a := &app{screen: new(screen), warned: map[string]bool{}}
 	a.stdout, a.stderr = bufio.NewWriterSize(a.screen.writer(os.Stdout), 32<<10), a.screen.writer(os.Stderr)
 	root := a.root()

@@ -45,7 +45,7 @@ func findSharing(ctx context.Context, inputs []input, options frontend.Options) 
 		_ = guard(in.name, func() error { // a mistake shows when it is this input's turn
 			file, err := in.read()
 			if err == nil {
-				_, err = frontend.Parse(file, options)
+				_, err = frontend.ParseContext(ctx, file, options)
 			}
 			return err
 		})

@@ -104,7 +104,7 @@ func (s *synthesis) generateSweeps(ctx context.Context, a *app, paths []string) 
 	var files []sketch.File
 	for _, in := range inputs {
 		if err := guard(in.name, func() error {
-			p, err := s.workbench.parse(in)
+			p, err := s.workbench.parse(ctx, in)
 			if err != nil {
 				return err
 			}

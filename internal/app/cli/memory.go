@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
@@ -62,6 +63,14 @@ func watchMemory(ctx context.Context, limit size) (context.Context, context.Canc
 	return ctx, func() {
 		timer.Stop()
 		cancel(nil)
+	}
+}
+
+// delayFirstCollection lets a short run end without any, which would be a fifth of its time. The first then comes at 16 MB.
+func delayFirstCollection() {
+	if _, set := os.LookupEnv("GOGC"); !set {
+		usual := debug.SetGCPercent(400)
+		runtime.AddCleanup(new([32]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
 	}
 }
 

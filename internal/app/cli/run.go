@@ -181,7 +181,7 @@ func (c *hardwareRun) each(ctx context.Context, inputs []input, work func(int, *
 		}
 		failure := &report.Run{File: in.name, Target: string(c.target)}
 		err := guard(in.name, func() error {
-			p, err := c.workbench.parse(in)
+			p, err := c.workbench.parse(ctx, in)
 			if err != nil {
 				return err
 			}

@@ -97,12 +97,12 @@ func openTest(ctx context.Context, c *verify.Checker, in input) (*verify.Test, e
 }
 
 // parse reads a test that must be small enough to be a program.
-func (w *workbench) parse(in input) (*program.Program, error) {
+func (w *workbench) parse(ctx context.Context, in input) (*program.Program, error) {
 	file, err := in.read()
 	if err != nil {
 		return nil, err
 	}
-	return frontend.Parse(file, w.checker(new(searchFlags)).ParseOptions())
+	return frontend.ParseContext(ctx, file, w.checker(new(searchFlags)).ParseOptions())
 }
 
 // choicesFor returns the models to check a test under.

@@ -42,7 +42,7 @@ func (c *Checker) Open(ctx context.Context, file *source.File) (*Test, error) {
 	compiled := isKernel && (language == program.PTX || c.CompileCommands != "" || c.Compiler != "" && c.Compiler != AutoCompiler && c.Compiler != NoCompiler)
 	direct := !isKernel || !compiled && own.WholeFile && !strings.EqualFold(filepath.Ext(file.Name), ".cuh")
 	if direct {
-		t.Program, t.unfit = frontend.Parse(file, c.ParseOptions())
+		t.Program, t.unfit = frontend.ParseContext(ctx, file, c.ParseOptions())
 		if t.parsed = t.unfit == nil; t.parsed {
 			t.Warnings = t.Program.Warnings
 		}

@@ -15,7 +15,7 @@ const maxRounds = 500
 
 // waits tells whether a candidate has one of some symptoms.
 func (q *quest) waits(ctx context.Context, c candidate, forbids target) (bool, error) {
-	f, err := attempt(q.judge, q.own, q.pieces(c), func(p *program.Program) (*counterexample, error) { return q.find(ctx, p, forbids) })
+	f, err := attempt(ctx, q.judge, q.own, q.pieces(c), func(p *program.Program) (*counterexample, error) { return q.find(ctx, p, forbids) })
 	return f != nil, err
 }
 

@@ -40,9 +40,9 @@ type trial struct {
 	other  bool         // it is another input, which must only get no worse
 }
 
-func newJudge(file *source.File, opts Options) (j *judge, err error) {
+func newJudge(ctx context.Context, file *source.File, opts Options) (j *judge, err error) {
 	j = &judge{Options: opts, model: opts.Model, files: []*source.File{file}, own: &trial{root: file, launch: opts.Launch.Launch}}
-	if j.original, err = j.parse(j.own, nil); err != nil {
+	if j.original, err = j.parse(ctx, j.own, nil); err != nil {
 		return nil, err
 	}
 	if found, ok := j.model.(*catalog.Model); ok {
@@ -62,9 +62,9 @@ func newJudge(file *source.File, opts Options) (j *judge, err error) {
 }
 
 // parse reads a trial with some pieces put in.
-func (j *judge) parse(t *trial, pieces []edit.Piece) (*program.Program, error) {
+func (j *judge) parse(ctx context.Context, t *trial, pieces []edit.Piece) (*program.Program, error) {
 	pieces = slices.Concat(pieces, t.pieces)
-	return j.parseAs(t, func(file *source.File) (*source.File, error) {
+	return j.parseAs(ctx, t, func(file *source.File) (*source.File, error) {
 		if !slices.ContainsFunc(pieces, func(p edit.Piece) bool { return p.At.File == file }) {
 			return file, nil
 		}
@@ -74,7 +74,7 @@ func (j *judge) parse(t *trial, pieces []edit.Piece) (*program.Program, error) {
 }
 
 // parseAs reads a trial with a version of each of its files.
-func (j *judge) parseAs(t *trial, version func(*source.File) (*source.File, error)) (*program.Program, error) {
+func (j *judge) parseAs(ctx context.Context, t *trial, version func(*source.File) (*source.File, error)) (*program.Program, error) {
 	opts := j.Launch
 	opts.Launch, opts.NoFiles = t.launch, !j.ReadHeaders
 	opts.ReadHeader = func(path string) (*source.File, error) {
@@ -88,7 +88,7 @@ func (j *judge) parseAs(t *trial, version func(*source.File) (*source.File, erro
 	if err != nil {
 		return nil, err
 	}
-	return frontend.Parse(file, opts)
+	return frontend.ParseContext(ctx, file, opts)
 }
 
 // header reads the disk once for each file, by whatever path it is included.
@@ -291,9 +291,11 @@ func (j *judge) replay(ctx context.Context, p *program.Program, f *counterexampl
 var errUnfit = errors.New("the edits do not fit")
 
 // attempt reads a candidate and passes it to work.
-func attempt[T any](j *judge, t *trial, pieces []edit.Piece, work func(*program.Program) (T, error)) (result T, err error) {
-	p, err := j.parse(t, pieces)
-	if err != nil {
+func attempt[T any](ctx context.Context, j *judge, t *trial, pieces []edit.Piece, work func(*program.Program) (T, error)) (result T, err error) {
+	p, err := j.parse(ctx, t, pieces)
+	if ctx.Err() != nil {
+		return result, context.Cause(ctx)
+	} else if err != nil {
 		return result, fmt.Errorf("%w: %w", errUnfit, err)
 	}
 	if result, err = work(p); outcome.IsRefusal(err) || errors.Is(err, event.ErrTooLarge) {
@@ -306,6 +308,6 @@ func attempt[T any](j *judge, t *trial, pieces []edit.Piece, work func(*program.
 func (j *judge) fits(ctx context.Context, pieces []edit.Piece) bool {
 	ended, end := context.WithCancel(ctx)
 	end() // a model refuses before it starts to search
-	_, err := attempt(j, j.own, pieces, func(p *program.Program) (*outcome.Result, error) { return j.model.Check(ended, p, j.checkOptions()) })
+	_, err := attempt(ctx, j, j.own, pieces, func(p *program.Program) (*outcome.Result, error) { return j.model.Check(ended, p, j.checkOptions()) })
 	return !errors.Is(err, errUnfit)
 }

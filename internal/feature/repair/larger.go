@@ -116,7 +116,7 @@ func (m *mender) enlarge(ctx context.Context, now *mend, size Launch) error {
 // allows tells whether a kernel can run at a trial's launch: it stays in its arrays, its barriers meet, and its
 // loops can be followed. An assertion counts only if no plain interleaving fails it there.
 func (m *mender) allows(ctx context.Context, t *trial) (bool, error) {
-	p, err := m.parse(t, nil)
+	p, err := m.parse(ctx, t, nil)
 	if err != nil {
 		return false, nil //nolint:nilerr // the source rules this launch out
 	}

@@ -108,13 +108,13 @@ func (m *mender) canTellHangs() bool {
 func (m *mender) survey(ctx context.Context, larger []*trial) error {
 	request := edit.Request{Program: m.original, Files: m.editable, Weaken: m.Weaken}
 	for _, t := range larger {
-		request.Larger = append(request.Larger, func(pieces []edit.Piece) (*program.Program, error) { return m.parse(t, pieces) })
+		request.Larger = append(request.Larger, func(pieces []edit.Piece) (*program.Program, error) { return m.parse(ctx, t, pieces) })
 	}
 	request.Parse = func(pieces []edit.Piece) (*program.Program, error) {
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		return m.parse(m.own, pieces)
+		return m.parse(ctx, m.own, pieces)
 	}
 	if m.checker != nil {
 		model, err := m.checker.Plan(m.original.Dialect)
@@ -176,8 +176,10 @@ func (m *mender) deliver(ctx context.Context, q *quest, c candidate) error {
 			r.Files = append(r.Files, File{file.Name, file.Encode(file.Text), saved[file]})
 		}
 	}
-	p, err := m.parseAs(m.own, func(file *source.File) (*source.File, error) { return source.New(file.Name, saved[file]) })
-	if err != nil {
+	p, err := m.parseAs(ctx, m.own, func(file *source.File) (*source.File, error) { return source.New(file.Name, saved[file]) })
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	} else if err != nil {
 		return fmt.Errorf("internal error: the repaired program cannot be read: %s", err.Error())
 	}
 	last, err := m.examine(ctx, m.model, p, m.knowsHangs)

@@ -17,7 +17,7 @@ func (m *mender) findOthers(ctx context.Context) error {
 	for _, file := range m.Others {
 		t := &trial{root: file, launch: m.own.launch, other: true}
 		var shared []*source.File
-		p, err := m.parseAs(t, func(read *source.File) (*source.File, error) {
+		p, err := m.parseAs(ctx, t, func(read *source.File) (*source.File, error) {
 			if slices.Contains(m.editable, read) {
 				shared = append(shared, read)
 			}

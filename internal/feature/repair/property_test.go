@@ -246,7 +246,7 @@ func TestNoCheaperCandidateIsCorrect(t *testing.T) {
 	proved := 0
 	for seed := range uint64(*seeds) {
 		for _, c := range specimens(t, seed)[:4] {
-			j, err := newJudge(&source.File{Name: c.name, Text: c.text}, c.opts)
+			j, err := newJudge(t.Context(), &source.File{Name: c.name, Text: c.text}, c.opts)
 			if err != nil {
 				t.Fatal(err)
 			}

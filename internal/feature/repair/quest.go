@@ -108,7 +108,7 @@ func (q *quest) verdict(ctx context.Context, c candidate) (*counterexample, erro
 // tryOn returns a fault of a candidate in one trial, or nil.
 func (q *quest) tryOn(ctx context.Context, t *trial, c candidate) (*counterexample, error) {
 	aim := q.targetFor(c)
-	f, err := attempt(q.judge, t, q.pieces(c), func(p *program.Program) (*counterexample, error) {
+	f, err := attempt(ctx, q.judge, t, q.pieces(c), func(p *program.Program) (*counterexample, error) {
 		return q.find(ctx, p, func(s symptom) bool { return !slices.Contains(t.exempt, s) && (t.other || aim(s)) })
 	})
 	if f != nil {

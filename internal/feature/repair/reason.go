@@ -93,7 +93,7 @@ func (m *mender) underSC(ctx context.Context) (symptom, error) {
 
 // whereRace names the cell of the race that outlasts all edits. Its lines are not those of the original.
 func (m *mender) whereRace(ctx context.Context, q *quest, f *counterexample) string {
-	p, err := m.parse(m.own, q.pieces(q.obstacle))
+	p, err := m.parse(ctx, m.own, q.pieces(q.obstacle))
 	if err != nil || !f.symptom.isRace() {
 		return ""
 	}

@@ -150,7 +150,7 @@ func (r *refutation) try(ctx context.Context, wider box) bool {
 		if !known && r.err == nil {
 			r.checks++
 			var err error
-			faulty, err = attempt(r.judge, r.fault.trial, r.pieces(c), func(p *program.Program) (bool, error) { return r.replay(ctx, p, r.fault) })
+			faulty, err = attempt(ctx, r.judge, r.fault.trial, r.pieces(c), func(p *program.Program) (bool, error) { return r.replay(ctx, p, r.fault) })
 			if r.replayed[string(c)] = faulty; !errors.Is(err, errUnfit) || !r.vetted {
 				r.err = err
 			}

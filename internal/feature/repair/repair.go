@@ -107,11 +107,13 @@ type File struct {
 // Fix repairs a litmus test or a kernel, or weakens it. An error is bad input; if ctx
 // ends the search, the result is incomplete.
 func Fix(ctx context.Context, file *source.File, opts Options) (*Result, error) {
-	j, err := newJudge(file, opts)
-	if err != nil {
+	j, err := newJudge(ctx, file, opts)
+	text := file.Encode(file.Text)
+	if err != nil && ctx.Err() != nil {
+		return &Result{Files: []File{{file.Name, text, text}}, Incomplete: interruption(ctx)}, nil
+	} else if err != nil {
 		return nil, err
 	}
-	text := file.Encode(file.Text)
 	r := &Result{Model: j.model.Name(), Files: []File{{file.Name, text, text}}}
 	switch err := (&mender{judge: j, result: r}).run(ctx); {
 	case err != nil && ctx.Err() != nil:

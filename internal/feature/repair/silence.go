@@ -46,7 +46,7 @@ func (m *mender) isNeeded(ctx context.Context, q *quest, c candidate, site int) 
 	}
 	without := slices.Clone(c)
 	without[site] = uint8(q.sites[site].Written)
-	f, err := attempt(m.judge, m.own, q.pieces(without), func(p *program.Program) (*counterexample, error) {
+	f, err := attempt(ctx, m.judge, m.own, q.pieces(without), func(p *program.Program) (*counterexample, error) {
 		return m.find(ctx, p, func(s symptom) bool { return s.isOutcome() && m.isGoal(s) })
 	})
 	return f != nil, err
