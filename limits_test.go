@@ -90,6 +90,7 @@ func (in input) run(t *testing.T) (*Result, error) {
 
 func (in input) wantRefusal(t *testing.T, want string) {
 	t.Helper()
+	in.options.Count = filepath.Ext(in.name) == ".cu" // or the SIMT engine would take what is too large for the other
 	if _, err := in.run(t); err == nil || !strings.Contains(err.Error(), want) {
 		t.Errorf("got %.200v, want %s", err, want)
 	}

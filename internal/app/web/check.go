@@ -56,7 +56,7 @@ type state struct {
 
 // check answers under the chosen model, and then under all others.
 func (s *server) check(ctx context.Context, q *question, out stream) error {
-	p, err := q.parse()
+	p, err := q.parse(ctx)
 	if err != nil {
 		return err
 	}

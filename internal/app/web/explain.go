@@ -18,7 +18,7 @@ type explanation struct {
 
 // explain draws the final state that the question names, or else what lakmus explain would.
 func (s *server) explain(ctx context.Context, q *question, out stream) error {
-	p, model, err := s.open(q)
+	p, model, err := s.open(ctx, q)
 	if err != nil {
 		return err
 	}

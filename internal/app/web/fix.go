@@ -20,7 +20,7 @@ type repaired struct {
 }
 
 func (s *server) fix(ctx context.Context, q *question, out stream) error {
-	_, model, err := s.open(q)
+	_, model, err := s.open(ctx, q)
 	if err != nil {
 		return err
 	}

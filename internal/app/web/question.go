@@ -2,6 +2,7 @@ package web
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"path"
 	"runtime"
@@ -34,11 +35,11 @@ type question struct {
 // parseOptions keep a kernel's #include from the disk.
 var parseOptions = frontend.Options{NoFiles: true}
 
-func (q *question) parse() (_ *program.Program, err error) {
+func (q *question) parse(ctx context.Context) (_ *program.Program, err error) {
 	if q.test, err = source.New(path.Base(cmp.Or(q.Name, "test.litmus")), []byte(q.Test)); err != nil {
 		return nil, err
 	}
-	return frontend.Parse(q.test, parseOptions)
+	return frontend.ParseContext(ctx, q.test, parseOptions)
 }
 
 func (q *question) options() outcome.Options {
@@ -67,8 +68,8 @@ func (s *server) find(q *question, name string) (_ *catalog.Model, err error) {
 }
 
 // open is for a question about one model.
-func (s *server) open(q *question) (*program.Program, *catalog.Model, error) {
-	p, err := q.parse()
+func (s *server) open(ctx context.Context, q *question) (*program.Program, *catalog.Model, error) {
+	p, err := q.parse(ctx)
 	if err != nil {
 		return nil, nil, err
 	}

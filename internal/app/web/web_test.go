@@ -186,7 +186,7 @@ func TestGalleryHasEveryExample(t *testing.T) {
 			listed++
 			q := question{Name: e.Path, Model: e.Model}
 			_, q.Test = s.get("/examples/" + e.Path)
-			p, model, err := s.open(&q)
+			p, model, err := s.open(t.Context(), &q)
 			if err == nil {
 				_, err = model.Check(ended, p, q.options()) // a refusal comes before the search
 			}

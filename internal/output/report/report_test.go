@@ -41,10 +41,11 @@ func TestAKernelsAnswerNamesItsLaunch(t *testing.T) {
 An assertion can fail.
 It raises barrier-divergence.
 This answer is for a launch of 2 work-groups of 3 work-items.
+Memory that no --arg describes holds zeros; lakmus verify covers every input.
 The answer is incomplete: the time ran out.
 `,
 		JSON: `{"file":"sum.cl","test":"sum","model":"m","holds":false,"flags":["barrier-divergence"],"complete":false,` +
-			`"incomplete":"the time ran out","launch":{"grid":2,"block":3}}` + "\n",
+			`"incomplete":"the time ran out","launch":{"grid":2,"block":3},"inputs":"zeros"}` + "\n",
 	} {
 		if got := printed(format, r); got != want {
 			t.Errorf("got:\n%swant:\n%s", got, want)
