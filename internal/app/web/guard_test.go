@@ -132,6 +132,15 @@ func TestTimeIsBounded(t *testing.T) {
 	}
 }
 
+// The search for symmetry among a thousand threads once took a minute, whatever the limit was.
+func TestALargeKernelKeepsToTheTime(t *testing.T) {
+	began := time.Now()
+	start(t, 500*time.Millisecond).ask("/api/check", question{Name: "k.cu", Test: "// lakmus: grid 1, block 1024\n__global__ void k(int* o) { o[threadIdx.x] = 1; }"})
+	if took := time.Since(began); took > 20*time.Second {
+		t.Errorf("the request takes %s", took)
+	}
+}
+
 // eventually waits for a condition, far longer than it should take.
 func eventually(t *testing.T, what string, holds func() bool) {
 	t.Helper()

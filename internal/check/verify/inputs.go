@@ -98,6 +98,9 @@ func (t *Target) keys(faults []fault.Fault) (keys []string) {
 // preconditions lists the likely ones that a fault's input breaks, the weakest first. The cells of
 // buffers with a range that it does not name were zeros, which are repeated indices too.
 func (t *Target) preconditions(f *fault.Fault, unknown []string) (args []string) {
+	if f.Kind == fault.Race && !slices.ContainsFunc(f.Events, t.isIndirect) {
+		return nil
+	}
 	var names []string
 	values := map[string][]int64{}
 	for _, input := range f.Input {
@@ -130,6 +133,32 @@ func (t *Target) preconditions(f *fault.Fault, unknown []string) (args []string)
 		}
 	}
 	return args
+}
+
+// isIndirect tells whether the address of an access may come from memory. Only then can a precondition on indices part two accesses.
+func (t *Target) isIndirect(access fault.Event) bool {
+	var open []kernel.Operand
+	definitions := map[kernel.Reg][]*kernel.Instr{}
+	for _, b := range t.Kernel.Blocks {
+		for _, in := range b.Instrs {
+			for _, r := range in.Dst {
+				definitions[r] = append(definitions[r], in)
+			}
+			if in.Op.IsAccess() && in.Site == access.Instr.Site {
+				open = append(open, in.Args[0])
+			}
+		}
+	}
+	for i := 0; i < len(open); i++ {
+		for _, in := range definitions[open[i].Reg] {
+			if in.Op == kernel.Load && in.Access.Space != kernel.Param {
+				return true
+			}
+			open = append(open, in.Args...)
+		}
+		delete(definitions, open[i].Reg)
+	}
+	return false
 }
 
 // narrowings returns parts of what a buffer or a parameter may hold. Limits are the lengths of what it may index.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/lakmus-project/lakmus/internal/check/verify"
 	"github.com/lakmus-project/lakmus/internal/feature/repair/edit"
@@ -39,6 +40,9 @@ type placer struct {
 	files   []*source.File // those that may be edited
 	source  *edit.Source
 	first   *version // the kernel as it is written
+
+	patience time.Duration // for one candidate; a misplaced barrier can be far harder to judge than the original
+	gaveUp   bool          // on some candidate
 }
 
 // A version is the kernel with some edits, and what is wrong with it.
@@ -75,7 +79,9 @@ func (v *version) pieces() (pieces []edit.Piece) {
 
 func (p *placer) run(ctx context.Context, opts Options, r *Result) (err error) {
 	p.first = &version{target: p.target}
+	start := time.Now()
 	answer, err := p.checker.Check(ctx, p.target, p.model)
+	p.patience = max(patience, 10*time.Since(start))
 	if err != nil {
 		return err
 	}
@@ -94,7 +100,9 @@ func (p *placer) run(ctx context.Context, opts Options, r *Result) (err error) {
 		}
 	}
 	if stuck != nil {
-		r.Reason = p.explain(*stuck)
+		if r.Reason = p.explain(*stuck); p.gaveUp {
+			r.Incomplete = "some edits took too long to judge"
+		}
 		return nil
 	}
 	return p.deliver(ctx, best, opts, r)
@@ -134,7 +142,11 @@ func (p *placer) try(ctx context.Context, edits []*edit.Option) (*version, error
 	var answer *verify.Answer
 	var err error
 	if v.target, err = p.checker.Edited(ctx, p.target, texts); err == nil {
-		answer, err = p.checker.Check(ctx, v.target, p.model)
+		limited, cancel := context.WithTimeout(ctx, p.patience)
+		defer cancel()
+		if answer, err = p.checker.Check(limited, v.target, p.model); limited.Err() != nil {
+			p.gaveUp, err = true, limited.Err()
+		}
 	}
 	if err != nil || ctx.Err() != nil || len(answer.Faults) == 0 && len(answer.Gaps) > len(p.first.gaps) {
 		return nil, context.Cause(ctx)

@@ -90,7 +90,14 @@ func (r *run) is(e fault.Event) bool {
 
 func matches(s step, e fault.Event) bool {
 	overlaps := s.Place.Object == e.Place.Object && s.Place.Offset < e.Place.Offset+e.Place.Size && e.Place.Offset < s.Place.Offset+s.Place.Size
-	return s.Instr.Op == e.Instr.Op && (overlaps || e.Place.Size == 0) && s.Instr.Site.Chain() == e.Instr.Site.Chain()
+	return s.Instr.Op == e.Instr.Op && (overlaps || e.Place.Size == 0) && sameLines(s.Instr.Site, e.Instr.Site)
+}
+
+func sameLines(a, b *kernel.Site) bool {
+	if a == nil || b == nil {
+		return a == b
+	}
+	return a.Line == b.Line && a.File == b.File && sameLines(a.Caller, b.Caller)
 }
 
 func (r *run) isTraced() bool { return r.at >= 0 }
