@@ -1,6 +1,8 @@
-// Package cxx reads the C family: the C, OPENCL and CUDA litmus dialects, and
-// kernel files. Its subpackages are the stages that all of them go through:
-// token, preprocess, syntax and lower, the last two with the help of types.
+// Package cxx reads the C family: kernel files, and the C, OPENCL, CUDA and UPC litmus dialects.
+//
+// Both start with token and syntax. A kernel file goes through preprocess before it is parsed,
+// and then through codegen to the kernel IR, with the help of sema, ctype, library and emit.
+// The threads of a litmus test go through lower to a program, with the help of types.
 package cxx
 
 import (

@@ -54,6 +54,7 @@ func TestOperations(t *testing.T) {
 		{"OPENCL", "atomic_store(x, 1); atomic_add(x, 1);", "Store.seq_cst.device Update.relaxed.device"},
 		{"OPENCL", "barrier(CLK_LOCAL_MEM_FENCE); mem_fence(CLK_GLOBAL_MEM_FENCE);", "Barrier.acq_rel.work-group.local Fence.acq_rel.work-group.global"},
 		{"CUDA", "*(volatile int*)x = *x; atomicOr_block(x, 1);", "Load Store.relaxed.system Update.relaxed.work-group"},
+		{"CUDA", "x->store(1, memory_order_release); atomic_load_explicit(x, memory_order_acquire, thread_scope_block);", "Store.release.system Load.acquire.work-group"},
 		{"CUDA", "__threadfence(); __syncthreads();", "Fence.seq_cst.device.both Barrier.acq_rel.work-group.both"},
 	} {
 		p := parse(t, "t.litmus", c[0]+" t\nP0 (atomic_int* x) { "+c[1]+" }", frontend.Options{})

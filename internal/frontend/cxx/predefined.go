@@ -4,10 +4,14 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx/library"
+	"github.com/lakmus-project/lakmus/internal/frontend/cxx/lower"
+	"github.com/lakmus-project/lakmus/internal/frontend/cxx/syntax"
+	"github.com/lakmus-project/lakmus/internal/frontend/cxx/token"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
@@ -38,4 +42,19 @@ func predefined(file *source.File, language program.Dialect, opts ReadOptions) *
 		fmt.Fprintln(&text, "#define", strings.ReplaceAll(name+" "+opts.Defines[name], "\n", " "))
 	}
 	return &source.File{Name: "command line", Text: text.String()}
+}
+
+// isHIP goes by the extension, or by the headers where that is neither CUDA's nor HIP's.
+func isHIP(file *source.File) bool {
+	extension := strings.ToLower(filepath.Ext(file.Name))
+	return extension == ".hip" || extension != ".cu" && strings.Contains(file.Text, "hip/hip_runtime.h")
+}
+
+// evaluate computes the condition of an #if.
+func evaluate(tokens []token.Token) (int64, error) {
+	e, err := syntax.ParseExpr(tokens, lower.C())
+	if err != nil {
+		return 0, err
+	}
+	return lower.Evaluate(e)
 }

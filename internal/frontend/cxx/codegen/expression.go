@@ -185,7 +185,7 @@ func (x expressions) conditional(e *syntax.Conditional, read bool) emit.Value {
 		mask := x.rvalue(e.Cond)
 		t = ctype.VectorOf(t.Lane(), mask.Type.Len)
 		return x.Blend(mask, x.conversions.scalar(e.Then, t, false), x.conversions.scalar(e.Else, t, false))
-	case !x.IsOpenCL() && a.Category == b.Category && a.Category != emit.Prvalue && !(read && inRegisters(a.Type)) &&
+	case !x.IsOpenCL() && a.Category == b.Category && a.Category != emit.Prvalue && (!read || !inRegisters(a.Type)) &&
 		(sema.Related(a.Type, b.Type) || sema.Related(b.Type, a.Type)):
 		if t = a.Type; sema.Related(a.Type, b.Type) {
 			t = b.Type

@@ -73,11 +73,9 @@ func (l *lowerer) convert(at syntax.Node, v value, to *types.Type) value {
 	case from.Kind == types.KindFloat || to.Kind == types.KindFloat:
 	case from.IsInteger() && isFalse(v.x):
 		return value{typ: to, x: zero}
-	case l.litmus(): // herd7's tests keep addresses in integers
+	default: // herd7's tests keep addresses in integers
 		l.addressIntegers = true
 		return value{typ: to, x: l.scalar(v)}
-	default:
-		panic(fail(at, "converting between a pointer and an integer is not supported"))
 	}
 	panic(fail(at, "cannot convert %s to %s", from, to))
 }
@@ -90,10 +88,8 @@ func (l *lowerer) retarget(at syntax.Node, v value, to *types.Type) *types.Type 
 	case isLock(actual) != isLock(wanted) && !isFalse(v.x):
 	case types.Same(actual, wanted.Stored()) || v.local == nil && isFalse(v.x):
 		return to
-	case l.adopt(v, wanted):
-		return to
 	case wanted.Kind == types.KindVoid, actual.IsInteger() && wanted.IsInteger() && actual.Bits == wanted.Bits,
-		l.litmus() && actual.Kind != types.KindFloat && wanted.Kind == types.KindPointer:
+		actual.Kind != types.KindFloat && wanted.Kind == types.KindPointer:
 		view, pointer := *wanted, *to
 		view.Actual, pointer.Elem = actual, &view
 		return &pointer

@@ -130,7 +130,7 @@ func (lang *Language) addAtomics(scopes int) {
 
 // atomic returns the operation of a call whose n memory orders start at argument i.
 func (c *call) atomic(i, n int) operation {
-	return c.operation(c.orderAt(i), c.scopeAt(i+n, c.scopeOf(c.cell(0).typ)))
+	return c.operation(c.orderAt(i), c.scopeAt(i+n, c.defaultScope()))
 }
 
 func (c *call) reading(i int) operation {

@@ -9,13 +9,7 @@ import (
 )
 
 // rvalue lowers an expression, and reads it if it is a place.
-func (l *lowerer) rvalue(e syntax.Expr) value {
-	v := l.read(e, l.expr(e))
-	if v.typ.Kind == types.KindAtomicRef {
-		return l.read(e, l.follow(e, v))
-	}
-	return v
-}
+func (l *lowerer) rvalue(e syntax.Expr) value { return l.read(e, l.expr(e)) }
 
 func (l *lowerer) condition(e syntax.Expr) *program.Expr { return l.test(e, l.rvalue(e)) }
 
@@ -50,7 +44,7 @@ func (l *lowerer) expr(e syntax.Expr) value {
 	case *syntax.Call:
 		return l.call(e)
 	case *syntax.Member:
-		return l.member(e.Name, l.owner(e))
+		panic(fail(e.Name, "%s has no member %s", l.owner(e).typ, e.Name))
 	case *syntax.Cast:
 		return l.cast(e, l.resolve(e.Type), e.X)
 	}
@@ -74,7 +68,7 @@ func (l *lowerer) discard(e syntax.Expr) {
 
 // follow returns the place that a pointer points to.
 func (l *lowerer) follow(at syntax.Node, v value) value {
-	if l.litmus() && v.typ.IsInteger() {
+	if v.typ.IsInteger() {
 		v = l.convert(at, v, types.PointerTo(types.Int))
 	}
 	if v.typ.Elem == nil {
@@ -86,7 +80,7 @@ func (l *lowerer) follow(at syntax.Node, v value) value {
 func (l *lowerer) unary(e *syntax.Unary) value {
 	switch e.Op {
 	case "*":
-		return l.follow(e.X, l.builtinOperand(e, e.X))
+		return l.follow(e.X, l.rvalue(e.X))
 	case "&":
 		return l.addressOf(e.X)
 	case "++", "--":
@@ -96,13 +90,13 @@ func (l *lowerer) unary(e *syntax.Unary) value {
 	case "~":
 		return l.apply(e, "^", l.rvalue(e.X), constant(types.Int, -1))
 	case "sizeof":
-		size, _ := l.typeOf(e.X).Layout()
+		size := l.typeOf(e.X).Size()
 		if size < 0 {
 			panic(fail(e, "the size of this array is not known"))
 		}
 		return constant(types.Ulong, int64(size))
 	}
-	return l.apply(e, e.Op, value{typ: types.Int, x: zero}, l.builtinOperand(e, e.X))
+	return l.apply(e, e.Op, value{typ: types.Int, x: zero}, l.rvalue(e.X))
 }
 
 func (l *lowerer) addressOf(e syntax.Expr) (p value) {
@@ -129,9 +123,6 @@ func (l *lowerer) binary(e *syntax.Binary) value {
 	}
 	var operands [2]value
 	l.unsequenced(e, 2, func(i int) { operands[i] = l.rvalue([...]syntax.Expr{e.X, e.Y}[i]) })
-	if operands[0].typ.Kind == types.KindStruct || operands[1].typ.Kind == types.KindStruct {
-		return l.overloaded(e, e.Op, []argument{{operands[0], e.X}, {operands[1], e.Y}})
-	}
 	return l.apply(e, e.Op, operands[0], operands[1])
 }
 
@@ -146,9 +137,6 @@ func (l *lowerer) index(e *syntax.Binary, past int) value {
 			index = l.rvalue(e.Y)
 		}
 	})
-	if base.typ.Kind == types.KindStruct {
-		return l.overloaded(e, "[]", []argument{{base, e.X}, {index, e.Y}})
-	}
 	if base.typ.Kind != types.KindPointer && index.typ.Kind != types.KindPointer {
 		panic(fail(e.X, "expected an array or a pointer, found %s", base.typ))
 	}
@@ -231,12 +219,7 @@ type arm struct {
 }
 
 func (l *lowerer) arm(e syntax.Expr) arm {
-	v := l.rvalue(e)
-	if v.place {
-		v = v.pointer()
-		v.typ.Kind = types.KindReference
-	}
-	return arm{v, l.reserve()}
+	return arm{l.rvalue(e), l.reserve()}
 }
 
 func armType(a, b value) *types.Type {
@@ -263,15 +246,7 @@ func (l *lowerer) merge(at syntax.Node, t *types.Type, arms []arm) value {
 	for _, a := range arms {
 		l.code[a.slot] = &program.Assign{At: pos(at), Dst: r, Value: l.as(at, a.value, t)}
 	}
-	return referent(value{typ: t, x: program.Get(r)})
-}
-
-// referent returns the place that a reference names, and any other value as it is.
-func referent(v value) value {
-	if v.typ.Kind == types.KindReference {
-		return v.at(v.typ.Elem, zero)
-	}
-	return v
+	return value{typ: t, x: program.Get(r)}
 }
 
 func (l *lowerer) cast(at syntax.Node, t *types.Type, x syntax.Expr) value {
@@ -282,8 +257,6 @@ func (l *lowerer) cast(at syntax.Node, t *types.Type, x syntax.Expr) value {
 			l.discard(x)
 		}
 		return nothing
-	case t.Kind == types.KindReference:
-		return referent(l.convert(at, l.addressOf(x), t))
 	case listed || !t.IsScalar():
 		return l.temporary(at, t, x)
 	}
@@ -292,13 +265,11 @@ func (l *lowerer) cast(at syntax.Node, t *types.Type, x syntax.Expr) value {
 
 // target lowers the left side of an assignment.
 func (l *lowerer) target(e syntax.Expr) value {
-	if name, ok := e.(*syntax.Name); ok && l.litmus() && l.lookup(name) == nil && !l.isLocation(name.Text) {
-		l.scope.define(name.Text, l.allocate(l.frame.function, name.Text, types.Int)) // as in herd7, registers need no declaration
+	if name, ok := e.(*syntax.Name); ok && l.names[name.Text] == nil && !l.isLocation(name.Text) {
+		l.names[name.Text] = l.allocate(l.function, name.Text, types.Int) // as in herd7, registers need no declaration
 	}
 	p := l.expr(e)
 	switch {
-	case p.typ.Kind == types.KindAtomicRef:
-		return l.follow(e, l.read(e, p))
 	case !p.place || p.typ.Kind == types.KindArray:
 		panic(fail(e, "this cannot be assigned to"))
 	case p.typ.Is(types.Const):
@@ -310,13 +281,13 @@ func (l *lowerer) target(e syntax.Expr) value {
 // assignment lowers left op= right, where no right means 1. It returns the old or the new value.
 func (l *lowerer) assignment(at syntax.Node, op string, left, right syntax.Expr, wantOld bool) value {
 	var p, old value
-	v, atomic := value{typ: types.Int, x: one}, false
+	v := value{typ: types.Int, x: one}
 	operand := func(i int) {
 		_, listed := right.(*syntax.List)
 		switch {
 		case i == 1:
 			p = l.target(left)
-			if atomic = p.typ.Is(types.Atomic) && !l.litmus() && p.local == nil; op != "" && !atomic {
+			if op != "" {
 				p = l.pin(at, p)
 				old = l.read(left, p)
 			}
@@ -337,14 +308,7 @@ func (l *lowerer) assignment(at syntax.Node, op string, left, right syntax.Expr,
 		l.unsequenced(at, 2, operand)
 	}
 	switch {
-	case p.typ.Kind == types.KindStruct && op == "":
-		l.copyStruct(at, p, v)
-		return p
 	case op == "":
-	case p.typ.Kind == types.KindStruct:
-		panic(fail(at, "overloading an operator that assigns is not supported"))
-	case atomic:
-		return l.atomicAssignment(at, op, p, v, wantOld)
 	case wantOld:
 		old = l.pin(at, old)
 		fallthrough
@@ -367,17 +331,4 @@ func (l *lowerer) assignment(at syntax.Node, op string, left, right syntax.Expr,
 func isAssign(instr program.Instr) bool {
 	_, ok := instr.(*program.Assign)
 	return ok
-}
-
-func (l *lowerer) atomicAssignment(at syntax.Node, op string, p, v value, wantOld bool) value {
-	for _, u := range updates {
-		if u.symbol == op {
-			old := l.update(operation{at, op + "=", program.SeqCst, l.scopeOf(p.typ)}, p, u.op, v)
-			if wantOld {
-				return old
-			}
-			return l.convert(at, l.apply(at, op, old, v), p.typ)
-		}
-	}
-	panic(fail(at, "%s= on an atomic is not supported", op))
 }

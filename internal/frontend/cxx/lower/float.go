@@ -76,22 +76,12 @@ func (u *unit) checked() (*program.Program, error) {
 	return u.program, nil
 }
 
-func (f *floatFlow) isInexact(o program.Observable) (inexact bool) {
+func (f *floatFlow) isInexact(o program.Observable) bool {
 	if o.Thread != program.InMemory {
 		return f.floats && f.registers[f.program.Threads[o.Thread]][o.Reg].float
 	}
-	object, cell := f.program.Resolve(o.Address)
-	if !f.litmus() {
-		t, i := f.objectTypes[object], 0
-		if object.Array {
-			t = t.Elem
-		}
-		t.EachCell("", func(_ string, field *types.Type) {
-			inexact = inexact || i == cell%len(object.Fields) && field.Kind == types.KindFloat
-			i++
-		})
-	}
-	return inexact || f.objects[object] || f.objects[nil]
+	object, _ := f.program.Resolve(o.Address)
+	return f.objects[object] || f.objects[nil]
 }
 
 func (f *floatFlow) of(registers []origin, x *program.Expr) (o origin) {

@@ -45,9 +45,6 @@ type wait struct {
 func (lang *Language) addHRFOperations() {
 	add := func(name string, arguments int, lower func(*call)) {
 		lang.function(name, arguments, arguments, func(c *call) value {
-			if !c.litmus() {
-				panic(fail(c.node, "%s is not OpenCL C: only a litmus test has it", name))
-			}
 			lower(c)
 			return nothing
 		})
@@ -93,7 +90,7 @@ func (c *call) bufferAt(i int) *program.Object {
 
 func (c *call) startKernel() {
 	start, kernel := c.command(), c.kernelAt(0)
-	body, _ := c.frame.function.Body() // it is being lowered, so it has been parsed
+	body, _ := c.function.Body() // it is being lowered, so it has been parsed
 	if !slices.ContainsFunc(body.Body, func(s syntax.Stmt) bool {
 		effect, ok := s.(*syntax.Effect)
 		return ok && effect.X == c.node
@@ -143,7 +140,7 @@ func (l *lowerer) boundary(at source.Span, name, tag, label string) *program.Bar
 		At: program.At{Span: at}, Statement: at, Name: name, Scope: program.System, Spaces: bothSpaces, Tags: []string{tag},
 	}}
 	l.accesses++
-	l.calls++ // like any barrier, it does not interleave with other operands
+	l.barriers++
 	l.emit(barrier)
 	return barrier
 }

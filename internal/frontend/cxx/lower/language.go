@@ -13,11 +13,9 @@ type Language struct {
 	cpp          bool
 	ptx          bool // whether atomics and volatile accesses become those of PTX
 	defaultScope program.Scope
-	namespaces   []string // those of its library
 
 	specifiers map[string]types.Specifiers
 	types      map[string]*types.Type
-	templates  map[string]func(*lowerer, *syntax.Name) *types.Type
 	constants  map[string]value
 	variables  map[string]func(*lowerer) value // constants that depend on the thread
 	functions  map[string]builtin
@@ -30,9 +28,7 @@ func (lang *Language) IsCPlusPlus() bool { return lang.cpp }
 func (lang *Language) Specifier(word string) types.Specifiers { return lang.specifiers[word] }
 
 // IsType implements syntax.Language.
-func (lang *Language) IsType(name string) bool {
-	return lang.types[name] != nil || lang.templates[name] != nil
-}
+func (lang *Language) IsType(name string) bool { return lang.types[name] != nil }
 
 // truth returns the type of a comparison.
 func (lang *Language) truth() *types.Type {
@@ -72,17 +68,11 @@ type call struct {
 func (l *lowerer) call(e *syntax.Call) value {
 	switch f := e.Func.(type) {
 	case *syntax.Member:
-		return l.callMember(e, f)
+		return l.callMethod(e, f)
 	case *syntax.Name:
-		declared := l.lookup(f)
-		if candidates, ok := declared.(*overloads); ok {
-			return l.callOverloaded(e, f, candidates, l.frame.self)
-		}
-		if b, ok := l.lang.functions[l.builtinName(f)]; ok && declared == nil {
+		declared := l.names[f.Text]
+		if b, ok := l.lang.functions[f.Text]; ok && declared == nil {
 			return l.callBuiltin(&call{node: e, name: f.Text, nodes: e.Args}, b)
-		}
-		if v, ok := l.numericLimit(f); ok && declared == nil && len(e.Args) == 0 {
-			return v
 		}
 		if t := l.typeNamed(f); t != nil {
 			return l.temporary(e, t, &syntax.List{At: e.At, Items: e.Args})
@@ -90,9 +80,6 @@ func (l *lowerer) call(e *syntax.Call) value {
 		if declared == nil {
 			panic(l.unknown(f, "function"))
 		}
-	}
-	if object := l.expr(e.Func); object.typ.Kind == types.KindStruct {
-		return l.callOperator(e, object)
 	}
 	panic(fail(e.Func, "this is not a function"))
 }

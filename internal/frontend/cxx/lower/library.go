@@ -66,26 +66,6 @@ func upToFirstSet(c *call, x value, _ uint8) value {
 	return value{typ: mask.typ, x: program.Select(x.x, mask.x, zero)}
 }
 
-// numericLimit returns what std::numeric_limits<T>::min, lowest or max gives.
-func (l *lowerer) numericLimit(f *syntax.Name) (value, bool) {
-	class := f.Qualifier
-	if class == nil || class.Text != "numeric_limits" || len(class.Args) != 1 || f.Text != "min" && f.Text != "lowest" && f.Text != "max" {
-		return value{}, false
-	}
-	t := l.resolve(class.Args[0]).Bare()
-	if t.Kind == types.KindFloat {
-		return l.inexact(t, zero, zero), true
-	}
-	var n int64
-	if !t.Unsigned {
-		n = -1 << (t.Bits - 1)
-	}
-	if f.Text == "max" {
-		n = ^n
-	}
-	return l.convert(f, constant(types.Long, n), t), t.IsInteger()
-}
-
 func ignore(*call) value { return nothing }
 
 // addInexact adds a function whose result is computed in floating point.
@@ -106,97 +86,18 @@ func (c *call) extreme(comparison string, a, b value) value {
 	return value{typ: t, x: program.Select(first.x, c.as(c.node, a, t), c.as(c.node, b, t))}
 }
 
-// addIndex adds a function that says where a thread is in the launch. If it takes
-// a dimension, it gives other for all but the first, since launches have only one.
-func (lang *Language) addIndex(name string, t *types.Type, args int, other int64, index func(*lowerer) int) {
-	lang.function(name, args, args, func(c *call) value {
-		if c.litmus() {
-			panic(fail(c.node, "%s has no meaning in a litmus test", c.name))
-		}
-		n := program.Const(int64(index(c.lowerer)))
-		if args == 1 {
-			n = program.Select(c.test(c.node, c.args[0]), program.Const(other), n)
-		}
-		return value{typ: t, x: n}
-	})
-}
-
-func (l *lowerer) globalItem() int { return l.group()*l.Block + l.item() }
-func (l *lowerer) gridSize() int   { return l.Grid }
-func (l *lowerer) blockSize() int  { return l.Block }
-func (l *lowerer) globalSize() int { return l.Grid * l.Block }
-func (l *lowerer) lane() int       { return l.item() % warpSize }
-
 func (lang *Language) addOpenCLLibrary() {
 	lang.addCommonLibrary()
-	lang.addIndex("get_local_id", types.Ulong, 1, 0, (*lowerer).item)
-	lang.addIndex("get_group_id", types.Ulong, 1, 0, (*lowerer).group)
-	lang.addIndex("get_global_id", types.Ulong, 1, 0, (*lowerer).globalItem)
-	lang.addIndex("get_global_offset", types.Ulong, 1, 0, func(*lowerer) int { return 0 })
-	lang.addIndex("get_local_size", types.Ulong, 1, 1, (*lowerer).blockSize)
-	lang.addIndex("get_enqueued_local_size", types.Ulong, 1, 1, (*lowerer).blockSize)
-	lang.addIndex("get_num_groups", types.Ulong, 1, 1, (*lowerer).gridSize)
-	lang.addIndex("get_global_size", types.Ulong, 1, 1, (*lowerer).globalSize)
-	lang.addIndex("get_local_linear_id", types.Ulong, 0, 0, (*lowerer).item)
-	lang.addIndex("get_global_linear_id", types.Ulong, 0, 0, (*lowerer).globalItem)
-	lang.addIndex("get_work_dim", types.Uint, 0, 0, func(*lowerer) int { return 1 })
-	lang.addIndex("get_sub_group_local_id", types.Uint, 0, 0, (*lowerer).lane)
-	lang.addIndex("get_sub_group_size", types.Uint, 0, 0, (*lowerer).lanes)
-	lang.addIndex("get_max_sub_group_size", types.Uint, 0, 0, func(*lowerer) int { return warpSize })
-	lang.addIndex("get_sub_group_id", types.Uint, 0, 0, func(l *lowerer) int { return l.item() / warpSize })
-	lang.addIndex("get_num_sub_groups", types.Uint, 0, 0, func(l *lowerer) int { return (l.Block + warpSize - 1) / warpSize })
 	lang.addBitCount("popcount", nil, setBits)
 	lang.addBitCount("clz", nil, leadingZeros)
 	lang.addInexact("mad", types.Float)
-}
-
-// The types of threadIdx and of blockDim. A value of them is its x.
-var (
-	indexType = &types.Type{Kind: types.KindStruct, Record: &types.Record{Name: "uint3"}}
-	sizeType  = &types.Type{Kind: types.KindStruct, Record: &types.Record{Name: "dim3"}}
-)
-
-// launchVariable returns threadIdx and its kin, also in HIP's spelling hipThreadIdx_x.
-func (l *lowerer) launchVariable(name string) (value, bool) {
-	if l.litmus() || !l.lang.cpp || l.thread.Name == "" {
-		return value{}, false
-	}
-	switch name {
-	case "threadIdx", "hipThreadIdx":
-		return constant(indexType, int64(l.item())), true
-	case "blockIdx", "hipBlockIdx":
-		return constant(indexType, int64(l.group())), true
-	case "blockDim", "hipBlockDim":
-		return constant(sizeType, int64(l.Block)), true
-	case "gridDim", "hipGridDim":
-		return constant(sizeType, int64(l.Grid)), true
-	}
-	if base, axis, ok := strings.Cut(name, "_"); ok && strings.HasPrefix(base, "hip") {
-		if v, ok := l.launchVariable(base); ok {
-			return dimension(axis, v)
-		}
-	}
-	return value{}, false
-}
-
-func dimension(axis string, v value) (value, bool) {
-	switch {
-	case v.typ != indexType && v.typ != sizeType || v.place:
-	case axis == "x":
-		return value{typ: types.Uint, x: v.x}, true
-	case axis == "y" || axis == "z":
-		return constant(types.Uint, program.Truth(v.typ == sizeType)), true
-	}
-	return value{}, false
 }
 
 func (lang *Language) addCUDALibrary() {
 	lang.addCommonLibrary()
 	lang.addLibcudacxx()
 	lang.addCompilerAtomics()
-	lang.addCooperativeGroups()
 	lang.constants["warpSize"] = constant(types.Int, warpSize)
-	lang.addIndex("__lane_id", types.Uint, 0, 0, (*lowerer).lane)
 	for suffix, t := range map[string]*types.Type{"": types.Uint, "ll": types.Ulong} {
 		lang.addBitCount("__popc"+suffix, t, setBits)
 		lang.addBitCount("__clz"+suffix, t, leadingZeros)

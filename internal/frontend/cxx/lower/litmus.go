@@ -41,7 +41,7 @@ func (t *Test) Lower(thread *program.Thread, f *syntax.Func) (err error) {
 	if err != nil {
 		return err
 	}
-	l := &lowerer{unit: &t.unit, thread: thread, scope: &scope{}}
+	l := &lowerer{unit: &t.unit, thread: thread}
 	params := make([]value, len(f.Params))
 	for i, param := range f.Params {
 		params[i] = t.parameter(l, param)
@@ -50,13 +50,12 @@ func (t *Test) Lower(thread *program.Thread, f *syntax.Func) (err error) {
 	return t.settle(func() {
 		thread.Registers, t.program.Objects = append(make([]program.Register, 0, len(initial)+8), initial...), t.program.Objects[:objects]
 		*l = lowerer{
-			unit: &t.unit, thread: thread, scope: &scope{}, code: make([]program.Instr, 0, 16),
-			frame: &frame{function: f, result: types.Void},
+			unit: &t.unit, thread: thread, function: f, names: map[string]entity{}, code: make([]program.Instr, 0, 16),
 		}
 		l.declareInitial(f, params)
 		l.asWorkItem(func() {
 			l.stmt(body)
-			l.arrive(&l.frame.returns)
+			l.arrive(&l.returns)
 		})
 		if t.escaped[f] {
 			panic(fail(f, "a register whose address is stored must be declared in the thread"))
@@ -69,14 +68,14 @@ func (t *Test) Lower(thread *program.Thread, f *syntax.Func) (err error) {
 func (l *lowerer) declareInitial(f *syntax.Func, params []value) {
 	for i, r := range l.thread.Registers {
 		t := &types.Type{Kind: types.KindInteger, Bits: r.Type.Bits, Unsigned: r.Type.Unsigned}
-		l.scope.define(r.Name, value{typ: t, x: zero, local: &variable{decl: f, first: program.Reg(i), cells: 1}, place: true})
+		l.names[r.Name] = value{typ: t, x: zero, local: &variable{decl: f, first: program.Reg(i), cells: 1}, place: true}
 	}
 	for i, d := range f.Params {
-		if l.scope.find(d.Name) != nil {
+		if l.names[d.Name] != nil {
 			panic(fail(d, "%s is declared twice", d.Name))
 		}
 		p := l.allocate(d, d.Name, params[i].typ)
-		if l.scope.define(d.Name, p); p.local == nil {
+		if l.names[d.Name] = p; p.local == nil {
 			l.initialiseCell(d, p, params[i])
 			continue
 		}

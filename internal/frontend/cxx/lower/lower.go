@@ -1,6 +1,5 @@
-// Package lower turns syntax trees of the C family into the flat code of a
-// program. It checks types, folds constants, inlines every call, and keeps
-// local variables in registers.
+// Package lower turns the threads of a litmus test in the C family into the flat code of
+// a program. It checks types, folds constants, and keeps local variables in registers.
 //
 // It starts from two hopes: that a variable keeps its first value, and that no
 // local's address is needed at run time. Where it finds one wrong, it notes
@@ -8,6 +7,8 @@
 package lower
 
 import (
+	"slices"
+
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx/syntax"
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx/types"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
@@ -17,28 +18,21 @@ import (
 // Limits on what one program lowers to.
 const (
 	MaxInstructions = 100_000   // in one thread
-	MaxSteps        = 2_000_000 // expressions and statements, over all threads and inlined calls
-	MaxCalls        = 20_000    // after inlining
-	MaxCallDepth    = 64
-	MaxCells        = 1 << 20 // in one object
-	MaxLocalCells   = 1024    // in one local variable
+	MaxSteps        = 2_000_000 // expressions and statements, over all threads
+	MaxCells        = 1 << 20   // in one object
+	MaxLocalCells   = 1024      // in one local variable
 )
-
-// searchedPerStep is how many members or namespaces a step pays for looking through.
-const searchedPerStep = 32
 
 // The flags that lowered code can raise.
 const (
 	outOfBounds    = "out-of-bounds"
 	divisionByZero = "division-by-zero"
-	missingReturn  = "missing-return"
 )
 
 // facts are the declarations for which a hope has failed.
 type facts struct {
 	changed, escaped map[syntax.Node]bool
 	learnt           bool // whether this pass has added one
-	passes           int
 }
 
 func (f *facts) note(set *map[syntax.Node]bool, decl syntax.Node) {
@@ -53,7 +47,7 @@ func (f *facts) note(set *map[syntax.Node]bool, decl syntax.Node) {
 // settle repeats a pass until it learns nothing. The errors of the earlier
 // passes do not count, since they may come from a false hope.
 func (f *facts) settle(pass func()) error {
-	for f.passes = 0; ; f.passes++ {
+	for {
 		f.learnt = false
 		if err := attempt(pass); !f.learnt {
 			return err
@@ -70,12 +64,10 @@ func attempt(work func()) (err error) {
 // A unit is what the threads of one program share.
 type unit struct {
 	*facts
-	*launch  // nil in a litmus test
 	lang     *Language
 	program  *program.Program
 	commands commands
 	steps    int
-	defining int // how many declarations wait for their meaning
 
 	floats          bool                   // whether a floating-point value has been computed
 	loadsPointers   bool                   // whether an address has been read from memory
@@ -85,8 +77,6 @@ type unit struct {
 	locks           []int // the objects that are UPC's locks
 }
 
-func (u *unit) litmus() bool { return u.launch == nil }
-
 // A lowerer writes the code of one thread.
 type lowerer struct {
 	*unit
@@ -95,14 +85,16 @@ type lowerer struct {
 	dead   bool            // whether no path reaches the end of code
 	muted  bool            // whether only the types of expressions are wanted
 
-	scope     *scope
-	frame     *frame
-	statement source.Span
-	label     string
+	function *syntax.Func
+	// A thread has only one scope, since its condition may name any of its variables.
+	names             map[string]entity
+	returns           exit
+	breaks, continues *exit
+	statement         source.Span
+	label             string
 
-	accesses, calls int // how many operations and inlined calls with operations there have been
-	pending         int // how many jumps out of a statement still lack their target
-	depth           int // of calls
+	accesses, barriers int // how many operations there have been, and how many of them barriers
+	pending            int // how many jumps out of a statement still lack their target
 }
 
 func fail(at syntax.Node, format string, args ...any) *source.Error {
@@ -205,12 +197,11 @@ func (l *lowerer) quietly(lower func() value) value {
 	return v
 }
 
-// unsequenced lowers n operands, and brackets them if several access memory. The
-// body of a function does not interleave with another operand, so if one is
-// called the operands stay in the order in which they are written.
+// unsequenced lowers n operands, and brackets them if several access memory. A barrier
+// does not interleave with another operand, so with one they stay in the order in which they are written.
 func (l *lowerer) unsequenced(at syntax.Node, n int, operand func(i int)) {
 	var few [8]int
-	marks, start, active, calls, dead := few[:0], len(l.code), 0, l.calls, l.dead
+	marks, start, active, barriers, dead := few[:0], len(l.code), 0, l.barriers, l.dead
 	for i := range n {
 		mark, accesses := l.reserve(), l.accesses
 		operand(i)
@@ -223,7 +214,7 @@ func (l *lowerer) unsequenced(at syntax.Node, n int, operand func(i int)) {
 			marks = append(marks, mark)
 		}
 	}
-	if active < 2 || l.calls > calls || dead || l.dead {
+	if active < 2 || l.barriers > barriers || dead || l.dead {
 		return
 	}
 	next := &program.Unsequenced{At: pos(at), Mark: program.NextOperand}
@@ -258,4 +249,19 @@ func (l *lowerer) finish() {
 		}
 	}
 	l.thread.Code = kept
+}
+
+// Evaluate returns the value of an expression that is made of numbers.
+func Evaluate(e syntax.Expr) (n int64, err error) {
+	defer syntax.Catch(&err)
+	l := &lowerer{unit: &unit{facts: &facts{}, lang: C(), program: &program.Program{}}, thread: &program.Thread{}}
+	if n = l.integer(e, "this condition"); slices.ContainsFunc(l.code, isRequire) {
+		return 0, fail(e, "this condition divides by zero")
+	}
+	return n, nil
+}
+
+func isRequire(instr program.Instr) bool {
+	_, ok := instr.(*program.Require)
+	return ok
 }

@@ -30,24 +30,12 @@ func (l *lowerer) implicit(at syntax.Node, name string, t *types.Type) operation
 	return operation{at: at, name: name, order: order, scope: scope}
 }
 
-// implicitOrder says how an operator accesses an object of type t. In a litmus
-// test, as in herd7, only a call is atomic.
+// implicitOrder says how an operator accesses an object of type t. As in herd7, only a call is atomic.
 func (l *lowerer) implicitOrder(t *types.Type) (program.Order, program.Scope) {
-	switch {
-	case t.Is(types.Atomic) && !l.litmus():
-		return program.SeqCst, l.scopeOf(t)
-	case t.Is(types.Volatile) && l.lang.ptx:
+	if t.Is(types.Volatile) && l.lang.ptx {
 		return program.Relaxed, program.System
 	}
 	return program.Plain, program.NoScope
-}
-
-// scopeOf returns the scope of operations on an atomic that name none.
-func (l *lowerer) scopeOf(t *types.Type) program.Scope {
-	if t.Scope != program.NoScope {
-		return t.Scope
-	}
-	return l.defaultScope()
 }
 
 // defaultScope is the language's, but the host's atomics are those of C.
@@ -77,13 +65,11 @@ func (l *lowerer) fence(op operation, spaces program.Space) {
 func (l *lowerer) barrier(op operation, spaces program.Space, group program.Scope) *program.Barrier {
 	op.order = program.AcqRel
 	barrier := &program.Barrier{Action: l.action(op), Group: group, Label: l.label}
-	if barrier.Spaces = spaces; !l.litmus() {
-		barrier.Label = l.site(op.at)
-	} else if group != program.WorkGroup { // each level counts its own barriers
+	if barrier.Spaces = spaces; group != program.WorkGroup { // each level counts its own barriers
 		barrier.Label += " " + group.String()
 	}
 	l.emit(barrier)
-	l.calls++ // like a function's body, it does not interleave with other operands
+	l.barriers++
 	return barrier
 }
 

@@ -7,7 +7,7 @@ import (
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 )
 
-// OpenCL returns the language of OPENCL litmus tests and of .cl files.
+// OpenCL returns the language of OPENCL litmus tests.
 var OpenCL = sync.OnceValue(func() *Language {
 	lang := newLanguage(program.OpenCL, program.Device)
 	lang.specify(types.Global, "global", "__global")

@@ -150,13 +150,10 @@ func (in *ptxInstruction) operand(text string) value {
 	return in.values[i]
 }
 
-// ptxValue returns a number, %N or %laneid.
+// ptxValue returns a number or %N.
 func (l *lowerer) ptxValue(in *ptxInstruction, text string) value {
 	if n, err := strconv.ParseInt(strings.TrimSuffix(text, "U"), 0, 64); err == nil {
 		return constant(types.Long, n)
-	}
-	if strings.TrimLeft(text, "%") == "laneid" && !l.litmus() {
-		return constant(types.Uint, int64(l.lane()))
 	}
 	return l.read(in.asm, in.operand(text))
 }

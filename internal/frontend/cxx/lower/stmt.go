@@ -2,35 +2,13 @@ package lower
 
 import (
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx/syntax"
-	"github.com/lakmus-project/lakmus/internal/frontend/cxx/types"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 )
 
-// A frame is one call of a function, or the whole of a thread.
-type frame struct {
-	function *syntax.Func
-	self     value  // the object of a member function
-	instance string // the arguments of the templates that the function is an instance of
-	site     string // the calls that led here
-
-	result              *types.Type
-	returned            []arm
-	structure           value // where a struct is returned
-	returns             exit
-	breaks, continues   *exit
-	awaitingDestruction []value
-}
-
 // An exit is a place that statements can leave for.
-type exit struct {
-	jumps []*program.Jump
-	alive int // how many objects that await destruction outlive it
-}
-
-func (l *lowerer) newExit() *exit { return &exit{alive: len(l.frame.awaitingDestruction)} }
+type exit struct{ jumps []*program.Jump }
 
 func (l *lowerer) leave(at syntax.Node, to *exit) {
-	l.destroy(at, to.alive)
 	if j := l.jump(at, nil); j != nil {
 		to.jumps = append(to.jumps, j)
 		l.pending++
@@ -42,22 +20,8 @@ func (l *lowerer) arrive(at *exit) {
 	l.pending -= len(at.jumps)
 }
 
-// within lowers statements in a scope of their own. A litmus test's thread has
-// only one scope, since its condition may name any of its variables.
-func (l *lowerer) within(at syntax.Node, lower func()) {
-	outer, alive := l.scope, len(l.frame.awaitingDestruction)
-	if !l.litmus() {
-		l.scope = &scope{outer: outer}
-	}
-	lower()
-	l.destroy(at, alive)
-	l.scope, l.frame.awaitingDestruction = outer, l.frame.awaitingDestruction[:alive]
-}
-
-// stmt lowers a statement. One that no path reaches is not looked at in a
-// kernel, where another thread may be the one to run it.
 func (l *lowerer) stmt(s syntax.Stmt) {
-	if s == nil || l.dead && !l.litmus() {
+	if s == nil {
 		return
 	}
 	l.step(s)
@@ -65,11 +29,9 @@ func (l *lowerer) stmt(s syntax.Stmt) {
 	l.statement = s.Pos()
 	switch s := s.(type) {
 	case *syntax.Block:
-		l.within(s, func() {
-			for _, inner := range s.Body {
-				l.stmt(inner)
-			}
-		})
+		for _, inner := range s.Body {
+			l.stmt(inner)
+		}
 	case *syntax.Effect:
 		l.discard(s.X)
 	case *syntax.Declaration:
@@ -77,11 +39,11 @@ func (l *lowerer) stmt(s syntax.Stmt) {
 			l.declareLocal(d)
 		}
 	case *syntax.If:
-		l.within(s, func() { l.ifStatement(s) })
+		l.ifStatement(s)
 	case *syntax.Loop:
-		l.within(s, func() { l.loop(s) })
+		l.loop(s)
 	case *syntax.Switch:
-		l.within(s, func() { l.switchStatement(s) })
+		l.switchStatement(s)
 	case *syntax.Labeled:
 		l.label = s.Label
 		l.stmt(s.Stmt)
@@ -96,20 +58,12 @@ func (l *lowerer) stmt(s syntax.Stmt) {
 	l.statement = outer
 }
 
-// branch lowers the body of an if or a loop, which is a scope even without braces.
-func (l *lowerer) branch(s syntax.Stmt) {
-	if s != nil {
-		l.within(s, func() { l.stmt(s) })
-	}
-}
-
 func (l *lowerer) ifStatement(s *syntax.If) {
-	l.stmt(s.Init)
 	toElse, pending := l.jump(s.Cond, not(l.condition(s.Cond))), l.pending
-	l.branch(s.Then)
+	l.stmt(s.Then)
 	toEnd := l.jump(s, nil)
 	l.land(toElse)
-	l.branch(s.Else)
+	l.stmt(s.Else)
 	l.land(toEnd)
 	if l.pending == pending {
 		l.rejoin(toElse)
@@ -118,18 +72,17 @@ func (l *lowerer) ifStatement(s *syntax.If) {
 
 func (l *lowerer) loop(s *syntax.Loop) {
 	l.stmt(s.Init)
-	f, top := l.frame, len(l.code)
-	outerBreaks, outerContinues := f.breaks, f.continues
-	f.breaks, f.continues = l.newExit(), l.newExit()
+	top := len(l.code)
+	outerBreaks, outerContinues := l.breaks, l.continues
+	l.breaks, l.continues = &exit{}, &exit{}
 	var done *program.Jump
 	if s.Cond != nil && !s.TestLast {
 		done = l.jump(s.Cond, not(l.condition(s.Cond)))
 	}
-	l.branch(s.Body)
-	l.arrive(f.continues)
+	l.stmt(s.Body)
+	l.arrive(l.continues)
 	again := one
 	switch {
-	case l.dead && !l.litmus():
 	case s.TestLast:
 		again = l.condition(s.Cond)
 	case s.Post != nil:
@@ -139,8 +92,8 @@ func (l *lowerer) loop(s *syntax.Loop) {
 		back.Target = top
 	}
 	l.land(done)
-	l.arrive(f.breaks)
-	f.breaks, f.continues = outerBreaks, outerContinues
+	l.arrive(l.breaks)
+	l.breaks, l.continues = outerBreaks, outerContinues
 }
 
 func (l *lowerer) switchStatement(s *syntax.Switch) {
@@ -159,8 +112,8 @@ func (l *lowerer) switchStatement(s *syntax.Switch) {
 		}
 	}
 	entries[otherwise] = l.jump(s, nil)
-	outer := l.frame.breaks
-	l.frame.breaks = l.newExit()
+	outer := l.breaks
+	l.breaks = &exit{}
 	for i, inner := range s.Body.Body {
 		l.land(entries[i])
 		if _, label := inner.(*syntax.Case); !label {
@@ -168,23 +121,19 @@ func (l *lowerer) switchStatement(s *syntax.Switch) {
 		}
 	}
 	l.land(entries[len(s.Body.Body)])
-	l.arrive(l.frame.breaks)
-	l.frame.breaks = outer
+	l.arrive(l.breaks)
+	l.breaks = outer
 }
 
 func (l *lowerer) leaveStatement(s *syntax.Leave) {
-	f := l.frame
-	to := &f.returns
+	to := &l.returns
 	switch {
 	case s.Keyword == "break":
-		to = f.breaks
+		to = l.breaks
 	case s.Keyword == "continue":
-		to = f.continues
-	case s.X == nil:
-	case f.result.Kind == types.KindVoid:
+		to = l.continues
+	case s.X != nil:
 		l.discard(s.X)
-	default:
-		l.returnValue(s.X)
 	}
 	if to == nil {
 		panic(fail(s, "this %s is in no loop", s.Keyword))

@@ -26,7 +26,7 @@ var UPC = sync.OnceValue(func() *Language {
 	lang.specify(types.Global, "shared")
 	lang.specify(types.Global|types.Relaxed, "relaxed")
 	lang.specify(types.Global|types.Strict, "strict")
-	lang.types["upc_lock_t"] = &types.Type{Kind: types.KindInteger, Bits: 32, Enum: lockType, Qualifiers: types.Atomic}
+	lang.types["upc_lock_t"] = &types.Type{Kind: types.KindInteger, Bits: 32, Name: lockType, Qualifiers: types.Atomic}
 	lang.variables = map[string]func(*lowerer) value{
 		"MYTHREAD": func(l *lowerer) value { return constant(types.Int, int64(slices.Index(l.program.Threads, l.thread))) },
 		"THREADS":  func(l *lowerer) value { return constant(types.Int, int64(len(l.program.Threads))) },
@@ -63,7 +63,7 @@ var UPC = sync.OnceValue(func() *Language {
 
 const lockType = "upc_lock_t"
 
-func isLock(t *types.Type) bool { return t.Stored().Enum == lockType }
+func isLock(t *types.Type) bool { return t.Stored().Name == lockType }
 
 // upcAccess returns the read or write that an operator makes of an object of type t.
 func upcAccess(at syntax.Node, name string, t *types.Type) operation {
@@ -102,19 +102,19 @@ func (t *Test) checkUPC(index int, d *syntax.Var, elem *types.Type) {
 	}
 }
 
-// synchronisation returns the action of a call that, like a function's body, does
+// synchronisation returns the action of a call that, like a barrier, does
 // not interleave with other operands.
 func (c *call) synchronisation() program.Action {
-	c.calls++
+	c.barriers++
 	return c.action(c.operation(program.SeqCst, program.System))
 }
 
 // state returns a register that starts as 0, under a name that no source can spell.
 func (c *call) state(name string) program.Reg {
-	if c.scope.find(name) == nil {
-		c.scope.define(name, c.register("", types.Int))
+	if c.names[name] == nil {
+		c.names[name] = c.register("", types.Int)
 	}
-	return c.scope.find(name).(program.Reg)
+	return c.names[name].(program.Reg)
 }
 
 func (c *call) notify() {
@@ -190,7 +190,7 @@ func (c *call) copyCells() {
 	if to.typ.Machine() != from.typ.Machine() || to.typ.Kind != from.typ.Kind {
 		panic(fail(c.node, "%s from %s to %s is not supported", c.name, from.typ, to.typ))
 	}
-	size, _ := to.typ.Layout()
+	size := to.typ.Size()
 	bytes := known(c.nodes[2], c.args[2], "the number of bytes")
 	if bytes < 0 || bytes%int64(size) != 0 || bytes/int64(size) > MaxLocalCells {
 		panic(fail(c.nodes[2], "%s must copy from 0 to %d whole cells of %d bytes", c.name, MaxLocalCells, size).
@@ -213,7 +213,7 @@ func (c *call) copyCells() {
 			c.store(op, target, v)
 		}
 	})
-	c.calls++
+	c.barriers++
 }
 
 // copied returns the first cell that argument i points to.

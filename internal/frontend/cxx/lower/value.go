@@ -9,7 +9,7 @@ import (
 // A value is the meaning of an expression: a scalar, or a place that holds an object.
 //
 // The x of a pointer or a place is an address, or if local is set, an offset
-// in that variable. Structs and arrays are always places.
+// in that variable. Arrays are always places.
 type value struct {
 	typ   *types.Type
 	x     *program.Expr
@@ -106,9 +106,6 @@ func (u *unit) object(decl syntax.Node, name string, t *types.Type, space progra
 	object := &program.Object{Name: name, Space: space, Span: decl.Pos()}
 	shape(object, t)
 	u.program.Objects = append(u.program.Objects, object)
-	if !u.litmus() {
-		u.objectTypes[object] = t
-	}
 	return value{typ: t, x: program.Const(program.Address(len(u.program.Objects)-1, 0)), place: true}
 }
 
@@ -140,10 +137,10 @@ func shape(object *program.Object, t *types.Type) {
 	}
 }
 
-// read returns the value that a place holds. An array gives a pointer, and a struct stays a place.
+// read returns the value that a place holds. An array gives a pointer.
 func (l *lowerer) read(at syntax.Node, p value) value {
 	switch t := p.typ; {
-	case !p.place || t.Kind == types.KindStruct || t.Kind == types.KindGroup:
+	case !p.place:
 		return p
 	case t.Kind == types.KindArray:
 		return p.at(t.Elem, zero).pointer()
@@ -223,17 +220,4 @@ func (l *lowerer) eachCell(at syntax.Node, p value, visit func(cell value, offse
 		visit(p.at(t, offset), offset)
 		next++
 	})
-}
-
-// copyStruct copies one struct to another, cell by cell.
-func (l *lowerer) copyStruct(at syntax.Node, to, from value) {
-	if !types.Same(to.typ, from.typ) {
-		panic(fail(at, "cannot convert %s to %s", from.typ, to.typ))
-	}
-	if !from.place {
-		panic(fail(at, "copying a built-in %s is not supported", from.typ))
-	}
-	var values []value
-	l.eachCell(at, from, func(cell value, _ *program.Expr) { values = append(values, l.read(at, cell)) })
-	l.eachCell(at, to, func(cell value, offset *program.Expr) { l.write(at, cell, values[offset.Value]) })
 }

@@ -1,30 +1,20 @@
 package lower
 
 import (
-	"slices"
-
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx/syntax"
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx/types"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 )
 
-// hopefulPasses is how often code is lowered in the hope that any variable may be
-// a constant. Each pass can bring more code to life, so there must be an end.
-const hopefulPasses = 4
-
 func (l *lowerer) declareLocal(d syntax.Decl) {
 	v, ok := d.(*syntax.Var)
 	switch {
 	case ok && v.Specifiers&types.Typedef != 0:
-		l.scope.define(v.Name, l.resolve(v.Type))
-	case ok && l.litmus():
-		l.declareRegister(v)
+		l.names[v.Name] = l.resolve(v.Type)
 	case ok:
-		l.declareVariable(v)
-	case l.litmus():
-		panic(fail(d, "a litmus test cannot define a type"))
+		l.declareRegister(v)
 	default:
-		l.declare(d)
+		panic(fail(d, "a litmus test cannot define a type"))
 	}
 }
 
@@ -32,17 +22,17 @@ func (l *lowerer) declareLocal(d syntax.Decl) {
 // variables of one name in a thread are one register.
 func (l *lowerer) declareRegister(d *syntax.Var) {
 	t := l.resolve(d.Type)
-	earlier, again := l.scope.find(d.Name).(value)
+	earlier, again := l.names[d.Name].(value)
 	switch {
 	case d.Specifiers&(types.Static|types.Extern|types.Shared) != 0 || t.Is(types.Local|types.Global):
 		panic(fail(d, "a thread cannot declare shared memory").WithHint("make %s a parameter", d.Name))
 	case !again:
-		l.scope.define(d.Name, l.define(d, t, d.Init))
-	case !earlier.place || !types.Same(earlier.typ, t) && (earlier.local == nil || earlier.local.decl != l.frame.function):
+		l.names[d.Name] = l.define(d, t, d.Init)
+	case !earlier.place || !types.Same(earlier.typ, t) && (earlier.local == nil || earlier.local.decl != l.function):
 		panic(fail(d, "%s is already declared as %s", d.Name, earlier.typ))
 	default:
 		earlier.typ = t
-		if l.scope.define(d.Name, earlier); t.IsScalar() && earlier.local != nil {
+		if l.names[d.Name] = earlier; t.IsScalar() && earlier.local != nil {
 			l.thread.Registers[earlier.local.first].Type = t.Machine()
 		}
 		if d.Init != nil {
@@ -51,7 +41,7 @@ func (l *lowerer) declareRegister(d *syntax.Var) {
 	}
 }
 
-// define makes a local variable or a parameter.
+// define makes a local variable.
 func (l *lowerer) define(d *syntax.Var, t *types.Type, init syntax.Expr) value {
 	list, listed := init.(*syntax.List)
 	switch {
@@ -60,10 +50,10 @@ func (l *lowerer) define(d *syntax.Var, t *types.Type, init syntax.Expr) value {
 	case listed && t.Kind == types.KindArray && t.Len == program.Unbounded:
 		t = types.ArrayOf(t.Elem, len(list.Items))
 	}
-	if init != nil && !listed && t.Kind != types.KindStruct && t.Kind != types.KindArray {
+	if init != nil && !listed && t.Kind != types.KindArray {
 		return l.bind(d, t, l.expr(init), init)
 	}
-	if t.Kind == types.KindReference || t.Cells() == 0 && t.Kind != types.KindStruct {
+	if t.Cells() == 0 {
 		panic(fail(d, "%s needs a size or an initial value", d.Name))
 	}
 	p := l.allocate(d, d.Name, t)
@@ -74,43 +64,17 @@ func (l *lowerer) define(d *syntax.Var, t *types.Type, init syntax.Expr) value {
 	return p
 }
 
-// bind makes a local variable or a parameter that starts as v, the value of init.
+// bind makes a local variable that starts as v, the value of init.
 func (l *lowerer) bind(d *syntax.Var, t *types.Type, v value, init syntax.Node) value {
-	if t.Kind == types.KindReference && v.place {
-		return l.pin(init, referent(l.convert(init, v.pointer(), deduce(t, types.PointerTo(v.typ)))))
-	}
-	if t.Kind == types.KindReference {
-		switch init.(type) {
-		case *syntax.Conditional, *syntax.Assign: // C++ makes places of these
-			if !t.Elem.Is(types.Const) {
-				panic(fail(init, "a reference to the result of this operator is not supported"))
-			}
-		}
-		t = t.Elem
-	}
-	if t.Kind == types.KindAtomicRef {
-		return l.pin(init, l.referAtomically(init, t, v))
-	}
-	if t.Kind != types.KindAuto && v.typ.Kind == types.KindAtomicRef {
-		v = l.follow(init, l.read(init, v))
-	}
 	v = l.read(init, v)
-	switch t = deduce(t, v.typ); t.Kind {
-	case types.KindGroup, types.KindAtomicRef:
-		return l.pin(init, v)
-	case types.KindStruct:
-		p := l.allocate(d, d.Name, t)
-		l.constructFrom(init, p, v)
-		return p
-	}
+	t = deduce(t, v.typ)
 	v = l.convert(init, v, t)
 	p := l.allocate(d, d.Name, v.typ.With(t.Qualifiers))
-	hopeful := t.Is(types.Const) || !l.litmus() && (l.passes < hopefulPasses || slices.Contains(l.frame.function.Params, d))
-	if p.local == nil || l.changed[d] || v.local == nil && (!isConst(v.x) || !hopeful) {
+	if p.local == nil || l.changed[d] || v.local == nil && (!isConst(v.x) || !t.Is(types.Const)) {
 		l.initialiseCell(init, p, v)
 		return p
 	}
-	if l.litmus() && v.local == nil {
+	if v.local == nil {
 		l.write(init, p, v) // for the condition to see
 	}
 	p.local.known = l.pin(init, v)
@@ -135,15 +99,11 @@ func deduce(declared, actual *types.Type) *types.Type {
 // temporary returns an unnamed t with an initial value.
 func (l *lowerer) temporary(at syntax.Node, t *types.Type, init syntax.Expr) value {
 	if list, ok := init.(*syntax.List); ok && t.IsScalar() && len(list.Items) < 2 {
-		switch {
-		case len(list.Items) == 0:
+		if len(list.Items) == 0 {
 			return l.convert(at, constant(types.Int, 0), t)
-		case t.Kind == types.KindAtomicRef:
-			return l.referAtomically(at, t, l.expr(list.Items[0]))
 		}
 		return l.convert(at, l.rvalue(list.Items[0]), t)
 	}
-	l.refuseDestructor(at, t)
 	p := l.allocate(at, "", t)
 	l.clear(at, p)
 	l.initialise(at, p, init)
@@ -168,8 +128,6 @@ func (l *lowerer) initialise(at syntax.Node, p value, init syntax.Expr) {
 	l.step(at)
 	list, listed := init.(*syntax.List)
 	switch t := p.typ; {
-	case t.Kind == types.KindStruct:
-		l.construct(at, p, init)
 	case t.Kind == types.KindArray && (listed || init == nil):
 		var items []syntax.Expr
 		if listed {
@@ -185,10 +143,6 @@ func (l *lowerer) initialise(at syntax.Node, p value, init syntax.Expr) {
 		l.initialise(at, p, list.Items[0])
 	case listed:
 		panic(fail(list, "%s takes one initial value", t))
-	case t.Kind == types.KindAtomicRef:
-		l.initialiseCell(init, p, l.referAtomically(init, t, l.expr(init)))
-	case t.Kind == types.KindReference:
-		l.initialiseCell(init, p, l.addressOf(init))
 	default:
 		l.initialiseCell(init, p, l.rvalue(init))
 	}
@@ -202,7 +156,7 @@ func (l *lowerer) fill(at syntax.Node, p value, items []syntax.Expr, zeroRest bo
 	return items
 }
 
-// fillPart initialises an element or member from the first of items, or from
+// fillPart initialises an element from the first of items, or from
 // several if it is an array whose braces are left out.
 func (l *lowerer) fillPart(at syntax.Node, p value, items []syntax.Expr, zeroRest bool) []syntax.Expr {
 	if len(items) == 0 {

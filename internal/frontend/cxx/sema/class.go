@@ -108,7 +108,7 @@ func (c *Class) Scope() *Scope {
 	c.scope = c.outer.Inner()
 	c.scope.class, c.scope.prefix = c, c.Type.Record.Name+"::"
 	for _, d := range c.decl.Members {
-		if skipped, ok := d.(*syntax.Skipped); ok && skipped.Layout && !(skipped.Host && skipped.Name == c.decl.Name) {
+		if skipped, ok := d.(*syntax.Skipped); ok && skipped.Layout && (!skipped.Host || skipped.Name != c.decl.Name) {
 			c.flaw = skipped.Err
 		} else if !ok || skipped.Name != c.decl.Name {
 			Declare(c.scope, d)

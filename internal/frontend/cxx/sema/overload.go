@@ -157,7 +157,7 @@ func (v viable) beats(other viable) bool {
 }
 
 func (v viable) redeclares(other viable) bool {
-	return !v.IsBuiltin() && v.home == other.home && v.hasParams(other.Params) && !(v.Decl.Defined() && other.Decl.Defined()) &&
+	return !v.IsBuiltin() && v.home == other.home && v.hasParams(other.Params) && (!v.Decl.Defined() || !other.Decl.Defined()) &&
 		slices.ContainsFunc(v.redeclarations(), func(in *Instance) bool { return in.Decl == other.Decl })
 }
 

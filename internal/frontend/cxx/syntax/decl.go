@@ -50,7 +50,6 @@ func (p *parser) tryDeclaration(in context) (decls []Decl, err error) {
 	}
 	for p.cpp && p.accept("template") {
 		if in.instantiates = !p.is("<"); in.instantiates {
-			p.kernelsOnly("an explicit instantiation")
 			break
 		}
 		in.templated, in.outerTemplate, in.template = true, in.template, p.templateParameters()
@@ -108,9 +107,6 @@ func (p *parser) skipDeclaration(cause *source.Error) *Skipped {
 // template-parameters = "<" [("typename" | "class") word ["=" type] | parameter {"," ...}] ">"
 func (p *parser) templateParameters() (params []*Var) {
 	p.expect("<")
-	if p.is(">") {
-		p.kernelsOnly("specialising a template")
-	}
 	p.inAngles = true
 	for more := !p.is(">"); more; more = p.accept(",") {
 		params = append(params, p.templateParameter())
@@ -198,7 +194,7 @@ func (p *parser) declaration(in context) (decls []Decl) {
 	case word == "friend" && (p.ahead(1).Text == "class" || p.ahead(1).Text == "struct"):
 		p.skipDeclaration(nil)
 		return nil
-	case word == "virtual" || word == "friend" && !p.kernels:
+	case word == "virtual":
 		p.unsupported(word)
 	}
 	if f := p.specialFunction(in); f != nil {
@@ -208,7 +204,7 @@ func (p *parser) declaration(in context) (decls []Decl) {
 	if defined != nil {
 		decls = append(decls, defined)
 		if record, ok := defined.(*Record); ok && record.Name == "" && p.is(";") {
-			if record.Nameless = true; !in.member || !p.kernels {
+			if record.Nameless = true; !in.member {
 				p.unsupported("an anonymous struct or union outside a class")
 			}
 		}
@@ -237,7 +233,6 @@ func (p *parser) variable(base Type, specifiers types.Specifiers, in context) *V
 	case v.Name == "":
 		p.expected("a name")
 	case in.templated:
-		p.kernelsOnly("a variable template")
 		v.Template = in.template
 		p.declare(v.Name, isTemplate, false)
 	case p.is(":") && in.local:
@@ -264,7 +259,6 @@ func (p *parser) variable(base Type, specifiers types.Specifiers, in context) *V
 
 // bindings = ["&" | "&&"] "[" word {"," word} "]"
 func (p *parser) bindings(base Type) *Var {
-	p.kernelsOnly("a structured binding")
 	start, depth := p.pos, p.depth
 	v := &Var{Name: "[]", Type: p.pointers(base)}
 	p.expect("[")

@@ -23,7 +23,6 @@ func (p *parser) specialFunction(in context) *Func {
 		p.next()
 	}
 	if p.is("operator") {
-		p.kernelsOnly("overloading this operator")
 		f.At, f.Name = At{p.next().Span}, Conversion
 		depth := p.depth
 		base, _, _ := p.specifiers(context{local: true})
@@ -60,9 +59,6 @@ func (p *parser) function(result Type, specifiers types.Specifiers, in context) 
 		return nil
 	}
 	name := p.name()
-	if name.Args != nil {
-		p.kernelsOnly("specialising a template")
-	}
 	if in.template != nil {
 		p.declare(name.Text, isTemplate, false)
 	} else if p.library[name.Text]&isType != 0 {
@@ -74,16 +70,15 @@ func (p *parser) function(result Type, specifiers types.Specifiers, in context) 
 // operator = [name "::"] "operator" ("(" ")" | "[" "]" | punctuator) parameters function-rest
 func (p *parser) operator(f *Func, in context) *Func {
 	if !p.is("operator") {
-		p.kernelsOnly("overloading this operator")
 		f.Owner = p.name()
 		p.expect("::")
 	}
 	start, symbol := p.pos, p.ahead(1).Text
 	switch p.next(); {
-	case (p.kernels || in.member) && (symbol == "(" || symbol == "["):
+	case symbol == "(" || symbol == "[":
 		symbol += p.ahead(1).Text
 		p.skipGroup()
-	case p.precedence() > 0 && symbol != "&&" && symbol != "||", p.kernels && p.peek().Kind == token.Punctuator:
+	case p.peek().Kind == token.Punctuator:
 		p.next()
 	default:
 		p.unsupported("overloading this operator")
@@ -95,7 +90,7 @@ func (p *parser) operator(f *Func, in context) *Func {
 // function-rest = signature [":" name list {"," name list}] (block | ["=" word] ";")
 func (p *parser) functionRest(f *Func, in context) *Func {
 	f.Template, f.OwnerTemplate, f.Instantiates = in.template, in.outerTemplate, in.instantiates
-	if f.Owner != nil && f.Owner.Args != nil && in.outerTemplate == nil && p.kernels {
+	if f.Owner != nil && f.Owner.Args != nil && in.outerTemplate == nil {
 		f.Template, f.OwnerTemplate = nil, in.template
 	} else {
 		f.Specialises = in.templated && in.template == nil
@@ -147,7 +142,6 @@ func (p *parser) deferBody(f *Func) {
 
 // lambda = "[" [capture {"," capture}] "]" qualifiers [parameters] signature block
 func (p *parser) lambda() Expr {
-	p.kernelsOnly("a lambda")
 	start, l := p.pos, &Lambda{}
 	for p.next(); !p.accept("]"); p.accept(",") {
 		if (p.is("&") || p.is("=")) && p.ahead(1).Kind != token.Word {

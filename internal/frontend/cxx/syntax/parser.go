@@ -40,16 +40,6 @@ func ParseExpr(tokens []token.Token, lang Language) (x Expr, err error) {
 	return x, nil
 }
 
-// ParseFile parses a preprocessed file. What it cannot parse becomes a Skipped.
-func ParseFile(tokens []token.Token, lang Language) (decls []Decl, err error) {
-	defer Catch(&err)
-	p := &parser{tokens: tokens, lang: lang, cpp: lang.IsCPlusPlus(), names: map[string]role{}}
-	if decls = p.declarations(context{}); p.peek().Kind != token.End {
-		p.expected("a declaration")
-	}
-	return decls, nil
-}
-
 // Catch, when deferred, turns a panic with a *source.Error into that error.
 // That is how the recursive stages of the C family give up.
 func Catch(err *error) {

@@ -158,7 +158,6 @@ func (p *parser) loop() Stmt {
 	start, shadow, s := p.pos, p.shadow, &Loop{}
 	if p.next().Text == "while" {
 		if p.expect("("); p.cpp && p.atDeclaration() {
-			p.kernelsOnly("a declaration in the condition of a loop")
 			s.Declared, s.Cond = p.declarationInCondition()
 		} else {
 			s.Cond = p.expr()

@@ -280,9 +280,6 @@ func (p *parser) dimensions(elem Type) Type {
 // tagged-type = ("struct" | "class" | "union") [word [template-arguments]] [bases] ["{" {declaration} "}"] | enum
 func (p *parser) taggedType(in context) Type {
 	start, keyword, outer := p.pos, p.peek().Text, p.takeAttributes()
-	if keyword == "union" {
-		p.kernelsOnly("a union")
-	}
 	p.next()
 	scoped := keyword == "enum" && (p.accept("class") || p.accept("struct"))
 	p.skipAttributes()
@@ -297,7 +294,6 @@ func (p *parser) taggedType(in context) Type {
 		}
 	}
 	if p.is("<") {
-		p.kernelsOnly("specialising a template")
 		name.Args = p.templateArguments()
 	}
 	p.accept("final")
@@ -320,7 +316,7 @@ func (p *parser) taggedType(in context) Type {
 // record = [":" [access] name {"," [access] name}] "{" {declaration} "}"
 func (p *parser) record(r *Record) Type {
 	for more := p.accept(":"); more; more = p.accept(",") {
-		if p.kernelsOnly("inheritance"); isAccessWord(p.peek().Text) {
+		if isAccessWord(p.peek().Text) {
 			p.next()
 		}
 		if p.is("virtual") {

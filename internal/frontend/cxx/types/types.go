@@ -1,9 +1,8 @@
-// Package types has the types of the C family, their layout in cells, and the
-// rules by which arithmetic converts them.
+// Package types has the specifiers of the C family, and the types of its litmus tests: their
+// layout in cells, and the rules by which arithmetic converts them. Those of kernels are in ctype.
 package types
 
 import (
-	"fmt"
 	"strconv"
 
 	"github.com/lakmus-project/lakmus/internal/ir/program"
@@ -12,19 +11,15 @@ import (
 // A Kind is a class of types.
 type Kind uint8
 
-// The kinds. Enumerations are integers.
+// The kinds.
 const (
 	KindVoid Kind = iota
 	KindBool
 	KindInteger
 	KindFloat
 	KindPointer
-	KindReference
-	KindAtomicRef // cuda::atomic_ref: a pointer to Elem, which is atomic
 	KindArray
-	KindStruct
-	KindGroup // a cooperative group: the threads of one instance of Scope
-	KindAuto  // whatever the initialiser has
+	KindAuto // whatever the initialiser has
 )
 
 // Specifiers is a set of the words that qualify a type or a declaration.
@@ -63,29 +58,12 @@ type Type struct {
 	Kind       Kind
 	Bits       uint8 // of a scalar
 	Unsigned   bool
-	Scope      program.Scope // of a cuda::atomic or a group
 	Qualifiers Specifiers
 	Elem       *Type
-	Len        int // of an array, or program.Unbounded
-	Record     *Record
-	Enum       string // the name of an enumeration
+	Len        int    // of an array, or program.Unbounded
+	Name       string // of a built-in type that is held as an integer
 	// Actual is what a pointer to this type really points to, if a cast has hidden that.
 	Actual *Type
-}
-
-// A Record is the definition of a struct.
-type Record struct {
-	Name     string
-	Members  []Member
-	Cells    int
-	Complete bool
-}
-
-// A Member is a data member of a struct.
-type Member struct {
-	Name   string
-	Type   *Type
-	Offset int // in cells
 }
 
 // The types that have names of their own.
@@ -135,7 +113,7 @@ func (t *Type) Bare() *Type {
 	switch {
 	case t.Qualifiers == 0 && t.Actual == nil:
 		return t
-	case t.Kind == KindInteger && t.Enum == "" && t.Bits >= Int.Bits:
+	case t.Kind == KindInteger && t.Name == "" && t.Bits >= Int.Bits:
 		return t.Promoted()
 	}
 	bare := *t
@@ -151,14 +129,14 @@ func (t *Type) Stored() *Type {
 	return t
 }
 
-// IsInteger tells whether t is an integer, an enumeration or bool.
+// IsInteger tells whether t is an integer or bool.
 func (t *Type) IsInteger() bool { return t.Kind == KindInteger || t.Kind == KindBool }
 
 // IsArithmetic tells whether t is an integer or floating-point type.
 func (t *Type) IsArithmetic() bool { return t.IsInteger() || t.Kind == KindFloat }
 
 // IsScalar tells whether an object of type t is one cell.
-func (t *Type) IsScalar() bool { return t.Kind >= KindBool && t.Kind <= KindAtomicRef }
+func (t *Type) IsScalar() bool { return t.Kind >= KindBool && t.Kind <= KindPointer }
 
 // Machine returns the type that a scalar is held in.
 func (t *Type) Machine() program.Type {
@@ -198,7 +176,7 @@ func Common(a, b *Type) *Type {
 // Same tells whether two types are equal but for their qualifiers.
 func Same(a, b *Type) bool {
 	return a == b || a.Kind == b.Kind && a.Bits == b.Bits && a.Unsigned == b.Unsigned && a.Len == b.Len &&
-		a.Record == b.Record && (a.Elem == nil || Same(a.Elem, b.Elem))
+		(a.Elem == nil || Same(a.Elem, b.Elem))
 }
 
 // Cells returns how many cells an object of type t has: none if its size is unknown.
@@ -208,13 +186,11 @@ func (t *Type) Cells() int {
 		return 1
 	case t.Kind == KindArray:
 		return max(t.Len, 0) * t.Elem.Cells()
-	case t.Kind == KindStruct:
-		return t.Record.Cells
 	}
 	return 0
 }
 
-// EachCell calls visit on the cells of a t in order, with names such as ".slot[2]" after prefix.
+// EachCell calls visit on the cells of a t in order, with names such as "[2]" after prefix.
 func (t *Type) EachCell(prefix string, visit func(name string, cell *Type)) {
 	switch {
 	case t.IsScalar():
@@ -223,10 +199,6 @@ func (t *Type) EachCell(prefix string, visit func(name string, cell *Type)) {
 	case t.Kind == KindArray:
 		for i := range t.Len {
 			t.Elem.EachCell(prefix+"["+strconv.Itoa(i)+"]", visit)
-		}
-	default:
-		for _, m := range t.Record.Members {
-			m.Type.With(t.Qualifiers).EachCell(prefix+"."+m.Name, visit)
 		}
 	}
 }
@@ -240,22 +212,12 @@ func (t *Type) Fields() []program.Field {
 	return fields
 }
 
-// Layout returns the size and the natural alignment of t in bytes.
-func (t *Type) Layout() (size, alignment int) {
-	switch {
-	case t.IsScalar():
-		return int(t.Bits / 8), int(t.Bits / 8)
-	case t.Kind == KindArray:
-		size, alignment = t.Elem.Layout()
-		return size * t.Len, alignment
-	case t.Cells() == 0:
-		return 1, 1
+// Size returns how many bytes a t has. It is negative for an array of unknown length.
+func (t *Type) Size() int {
+	if t.Kind == KindArray {
+		return t.Len * t.Elem.Size()
 	}
-	for _, m := range t.Record.Members {
-		s, a := m.Type.Layout()
-		size, alignment = (size+a-1)/a*a+s, max(alignment, a)
-	}
-	return (size + alignment - 1) / alignment * alignment, alignment
+	return max(int(t.Bits/8), 1)
 }
 
 // String names t for messages, without its qualifiers.
@@ -267,23 +229,17 @@ func (t *Type) String() string {
 		return [...]string{1: "half", 2: "float", 4: "double"}[t.Bits/16]
 	case KindPointer:
 		return t.Elem.String() + "*"
-	case KindReference:
-		return t.Elem.String() + "&"
-	case KindAtomicRef:
-		return fmt.Sprintf("atomic_ref<%s>", t.Elem)
 	case KindArray:
 		return t.Elem.String() + "[]"
-	case KindStruct:
-		return t.Record.Name
 	}
-	return [...]string{KindVoid: "void", KindBool: "bool", KindGroup: "thread group", KindAuto: "auto"}[t.Kind]
+	return [...]string{KindVoid: "void", KindBool: "bool", KindAuto: "auto"}[t.Kind]
 }
 
 func (t *Type) integerName() string {
 	name := [...]string{1: "char", 2: "short", 4: "int", 8: "long"}[t.Bits/8]
 	switch {
-	case t.Enum != "":
-		return t.Enum
+	case t.Name != "":
+		return t.Name
 	case t.Unsigned:
 		return "unsigned " + name
 	}
