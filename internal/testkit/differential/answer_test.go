@@ -10,8 +10,11 @@ import (
 	"github.com/lakmus-project/lakmus/internal/testkit/interp"
 )
 
-// correct labels a kernel without faults.
-const correct = "correct"
+// The label of a kernel without faults, and the start of that of one whose answers are not compared in full.
+const (
+	correct = "correct"
+	leftOut = "left out: "
+)
 
 // A finding is a kind of fault at some lines. Both engines report one fault for each.
 type finding struct {

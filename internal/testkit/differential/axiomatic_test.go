@@ -45,11 +45,11 @@ func compareAxiomatic(ctx context.Context, s *subject) ([]string, error) {
 	}
 	r, p, err := checkUnderPTX(ctx, s, want == nil)
 	if refusal, ok := errors.AsType[*source.Error](err); ok {
-		return []string{"left out: " + refusal.Message}, nil
+		return []string{leftOut + refusal.Message}, nil
 	} else if err != nil {
 		return nil, err
 	} else if r.Incomplete != "" {
-		return []string{"left out: incomplete"}, nil
+		return []string{leftOut + r.Incomplete}, nil
 	}
 	got, want := coarsen(kindsIn(r)), coarsen(want)
 	stops := func(kind fault.Kind) bool { return kind != fault.Race }

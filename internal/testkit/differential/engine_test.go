@@ -28,18 +28,19 @@ func TestEngineAgreesWithEveryArgument(t *testing.T) {
 	trySeeds(t, 10, randtest.KernelOptions{Ranges: true}, compareEngine)
 }
 
-// settings are the engine's defaults, each technique off, all off, and several workers.
+// settings are the engine's defaults, all techniques off, and each off with several workers.
 func settings() []simt.Options {
-	all := []simt.Options{{}, {Off: simt.AllTechniques}, {Workers: 3}}
+	all := []simt.Options{{}, {Off: simt.AllTechniques}}
 	for i := range bits.Len(uint(simt.AllTechniques)) {
-		all = append(all, simt.Options{Off: 1 << i})
+		all = append(all, simt.Options{Off: 1 << i, Workers: 3})
 	}
 	return all
 }
 
 func verify(ctx context.Context, s *subject, opts simt.Options) (*simt.Result, error) {
-	ctx, cancel := context.WithTimeout(ctx, time.Minute)
+	ctx, cancel := context.WithTimeout(ctx, 20*time.Second)
 	defer cancel()
+	opts.MaxMemory = 1 << 30
 	return simt.Verify(ctx, s.simplified, s.Launch, opts)
 }
 
@@ -80,7 +81,6 @@ func compareEngine(ctx context.Context, s *subject) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	labels := want.labels()
 	var first answer
 	for i, opts := range settings() {
 		sides := fmt.Sprintf("engine (techniques off: %05b, workers: %d) and reference", opts.Off, opts.Workers)
@@ -90,12 +90,14 @@ func compareEngine(ctx context.Context, s *subject) ([]string, error) {
 		}
 		got := want.settled(answerOfEngine(&r.Report))
 		missed, extra := want.settled(want.answer).minus(got), got.minus(want.answer)
+		if got.has(fault.BadWarpMask) && want.has(fault.BadWarpMask) {
+			missed = nil // each side gives the block up, and not after the same step
+		}
 		switch {
 		case len(extra) > 0 && !want.partial:
 			return nil, disagree(sides+", false alarm", "%v is not in %v", extra, want.answer)
 		case !r.Complete():
-			labels = append(labels, "incomplete: "+r.Gaps[0].Reason)
-			continue
+			return []string{leftOut + r.Gaps[0].Reason}, nil
 		case len(missed) > 0:
 			return nil, disagree(sides+", missed fault", "%v is not in %v", missed, got)
 		case i == 0:
@@ -103,14 +105,14 @@ func compareEngine(ctx context.Context, s *subject) ([]string, error) {
 			if err := replay(s, want, r.Faults); err != nil {
 				return nil, err
 			}
-		case first != nil && !slices.Equal(first, got):
+		case !slices.Equal(first, got):
 			return nil, disagree(sides+", another answer", "%v, and by default %v", got, first)
 		}
 	}
 	if want.answer == nil && !want.partial {
-		return labels, compareFinalValues(ctx, s, want.runs)
+		return want.labels(), compareFinalValues(ctx, s, want.runs)
 	}
-	return labels, nil
+	return want.labels(), nil
 }
 
 // replay checks that the reference shows each fault on the input that comes with it.

@@ -148,11 +148,15 @@ func trySeeds(t *testing.T, quick int, opts randtest.KernelOptions, compare comp
 				random := randtest.CUDAKernel(uint64(*firstSeed+n), opts)
 				labels, err := compare.on(t.Context(), random)
 				if d, ok := errors.AsType[*disagreement](err); ok {
+					t.Logf("seed %d: shrinking: %v", *firstSeed+n, d)
 					random.Source, err = compare.shrink(t.Context(), random, d)
 				}
 				if err != nil {
 					failed.Add(1)
 					t.Errorf("seed %d: %v\n%s", *firstSeed+n, err, random.Source)
+				}
+				if len(labels) == 1 && strings.HasPrefix(labels[0], leftOut) {
+					t.Logf("seed %d: %s", *firstSeed+n, labels[0])
 				}
 				seen.add(labels...)
 			}

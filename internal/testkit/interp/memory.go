@@ -17,11 +17,14 @@ type object struct {
 
 	known   []kernel.Bytes // what it starts with, later ones first
 	unknown bool           // whether its other bytes start as anything, rather than as zeros
-	bytes   map[byteKey]*cell
+	lines   map[lineKey]*[lineSize]cell
 }
 
-// A byteKey names a byte of one copy of an object.
-type byteKey struct {
+// Memory is made as it is touched, a line of so many bytes at a time.
+const lineSize = 16
+
+// A lineKey names a line of one copy of an object.
+type lineKey struct {
 	owner  int // the thread, or the first thread of the block; 0 if all have one copy
 	offset int64
 }
@@ -35,7 +38,7 @@ type cell struct {
 
 // cells returns some bytes of the copy that a thread sees.
 func (o *object) cells(t *thread, offset int64, size int) []*cell {
-	key := byteKey{offset: offset}
+	var key lineKey
 	switch o.space {
 	case kernel.Private:
 		key.owner = t.id
@@ -43,23 +46,37 @@ func (o *object) cells(t *thread, offset int64, size int) []*cell {
 		key.owner = t.id - t.rank
 	}
 	cells := make([]*cell, size)
+	var line *[lineSize]cell
 	for i := range cells {
-		if o.bytes[key] == nil {
-			o.bytes[key] = o.initial(key.offset)
+		within := (offset + int64(i)) & (lineSize - 1)
+		if line == nil || within == 0 {
+			key.offset = offset + int64(i) - within
+			line = o.line(key)
 		}
-		cells[i] = o.bytes[key]
-		key.offset++
+		cells[i] = &line[within]
 	}
 	return cells
 }
 
-func (o *object) initial(offset int64) *cell {
+func (o *object) line(key lineKey) *[lineSize]cell {
+	line := o.lines[key]
+	if line == nil {
+		line = new([lineSize]cell)
+		for i := range line {
+			line[i] = o.initial(key.offset + int64(i))
+		}
+		o.lines[key] = line
+	}
+	return line
+}
+
+func (o *object) initial(offset int64) cell {
 	for _, run := range slices.Backward(o.known) {
 		if i := offset - run.Offset; i >= 0 && i < int64(len(run.Data)) {
-			return &cell{value: value{bits: uint64(run.Data[i])}}
+			return cell{value: value{bits: uint64(run.Data[i])}}
 		}
 	}
-	return &cell{value: value{unknown: o.unknown}, unwritten: o.space == kernel.Shared || o.space == kernel.Private}
+	return cell{value: value{unknown: o.unknown}, unwritten: o.space == kernel.Shared || o.space == kernel.Private}
 }
 
 func (o *object) set(offset int64, size int, bits uint64) {
@@ -115,7 +132,7 @@ func newMemory(k *kernel.Kernel, launch *kernel.Launch) *memory {
 }
 
 func (m *memory) add(name string, space kernel.Space, size int64) *object {
-	o := &object{name: name, space: space, size: size, bytes: map[byteKey]*cell{}}
+	o := &object{name: name, space: space, size: size, lines: map[lineKey]*[lineSize]cell{}}
 	m.objects = append(m.objects, o)
 	o.address = uint64(len(m.objects)) * spacing
 	if space == kernel.Shared {

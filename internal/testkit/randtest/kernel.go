@@ -139,8 +139,12 @@ func (w *kernelWriter) chooseLaunch() {
 		grids, w.rounds = grids[:3], min(w.rounds, 3)
 	}
 	w.grid, w.block = grids[w.IntN(len(grids))], blocks[w.IntN(len(blocks))]
+	// The reference is slow, so few kernels have both many blocks and large ones.
+	for w.grid.Count()*w.block.Count() > 256 && !w.oneIn(12) {
+		w.block = blocks[w.IntN(len(blocks))]
+	}
 	w.blocks, w.threads = int(w.grid.Count()), int(w.block.Count())
-	if w.all() > 800 {
+	if w.all() > 128 {
 		w.rounds = min(w.rounds, 9)
 	}
 	w.n = w.between(w.all()/2+1, w.all()*w.rounds)
@@ -160,7 +164,7 @@ func (w *kernelWriter) header() *kernel.Launch {
 	}
 	n, rounds := fmt.Sprint(w.n), fmt.Sprint(w.rounds)
 	if w.Ranges {
-		least, fewest := max(w.n-4, 0), max(w.rounds-2, 0)
+		least, fewest := max(w.n-4, 0), max(w.rounds-2, 1)
 		launch.Scalars, launch.Ranges = map[string]uint64{}, map[string]kernel.Range{
 			"n": {Low: int64(least), High: int64(w.n)}, "rounds": {Low: int64(fewest), High: int64(w.rounds)},
 		}
