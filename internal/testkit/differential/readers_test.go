@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/lakmus-project/lakmus/internal/frontend/compiler"
+	"github.com/lakmus-project/lakmus/internal/ir/fault"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/source"
@@ -87,7 +88,12 @@ func TestReadersAgree(t *testing.T) {
 		if err != nil {
 			return nil, err
 		}
-		if !slices.Equal(want.settled(got.answer), want.settled(want.answer)) {
+		if want.has(fault.Misaligned) && len(want.minus(got.answer).without(fault.UninitialisedRead)) > 0 {
+			return []string{leftOut + "without optimisation, nvcc stores a vector by its elements"}, nil
+		}
+		// The readers blame different lines for a private variable that was never written.
+		x, y := want.settled(got.answer), want.settled(want.answer)
+		if !slices.Equal(x.without(fault.UninitialisedRead), y.without(fault.UninitialisedRead)) || x.has(fault.UninitialisedRead) != y.has(fault.UninitialisedRead) {
 			return nil, disagree("nvcc and the built-in reader", "%v against %v", got.answer, want.answer)
 		}
 		for offset := int64(0); want.answer == nil && offset < builtin.Launch.Buffers["out"].Size; offset += 4 {

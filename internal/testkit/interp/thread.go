@@ -214,7 +214,27 @@ func (t *thread) update(in *kernel.Instr, o *object, cells []*cell, operands []v
 	if update != kernel.Exchange {
 		v = derive(update.Apply(in.Type, old.bits, y.bits, z.bits), in.Type, old, y, z)
 	}
+	v.unknown = v.unknown || !commutes(in, cells[0].writes)
 	t.store(in, o, cells, v)
 	old.unknown = true
 	t.set(in, old)
+}
+
+// commutes tells whether an update, which is the last of some writes to a cell, leaves the same
+// value in every schedule. That takes a single kind of update by the threads that it may overtake.
+func commutes(in *kernel.Instr, writes []*access) bool {
+	update := in.Access.Update
+	alike := update >= kernel.FetchAdd && update <= kernel.FetchUMax && !in.Type.IsFloat()
+	for _, w := range slices.Backward(writes) {
+		if w.instr.Op != kernel.Atomic {
+			break
+		}
+		if w.thread != writes[len(writes)-1].thread && (!alike || w.instr.Access.Update != update) {
+			return false
+		}
+		if w.thread != writes[len(writes)-1].thread {
+			break // it has looked at those before
+		}
+	}
+	return true
 }
