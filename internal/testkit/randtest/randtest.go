@@ -1,4 +1,4 @@
-// Package randtest writes random litmus tests and random cat models, for property
+// Package randtest writes random litmus tests, kernels and cat models, for property
 // tests. The same seed always gives the same text. Each statement has a line of its
 // own, so that Shrink can make a failing case small.
 package randtest
