@@ -183,6 +183,8 @@ var computations = []struct {
 	{"st.global.u8 [%out+9], 0x80; ld.global.s8 %r0, [%out+9]", 0xffffff80},
 	{"st.v2.u32 [%out+16], {1, 2}; add.s64 %d1, %out, 24; ld.global.L1::evict_last.u32 %r0, [%d1+-4]", 2},
 	{".local .align 4 .b8 a[8]; st.local.u32 [a+4], 0x1234; ld.local.u8 %r0, [a+5]", 0x12},
+	{".local .u32 a[2]; mov.u64 %d1, a; cvt.u32.u64 %r1, %d1; st.local.u32 [%r1+4], 5; ld.local.u32 %r0, [a+4]", 5},
+	{".local .u32 a[2]; mov.u32 %r1, a+4; cvt.u64.u32 %d1, %r1; cvta.local.u64 %d2, %d1; st.u32 [%d2], 5; ld.local.u32 %r0, [a+4]", 5},
 	{".shared .u32 s[4]; mov.u32 %r1, s; st.shared.u32 [%r1+8], 7; cvta.shared.u64 %d1, s; ld.u32 %r0, [%d1+8]", 7},
 	{".shared .u32 s; cvta.shared.u64 %d1, s; isspacep.shared %p0, %d1", 1},
 	{"isspacep.shared %p0, %out", 0},
@@ -331,6 +333,8 @@ func TestRefusals(t *testing.T) {
 		"barrier.cluster.arrive":             "barrier.cluster.arrive",
 		"shfl.down.b32 %r0, 1, 1, 31":        "shfl.down.b32",
 		"mov.u32 %r0, %clusterid.x":          "%clusterid.x",
+		"ld.const.u32 %r0, [%r1]":            "ld.const.u32 with a 32-bit address",
+		"ld.local.u32 %r0, [%r1]":            "a 32-bit address",
 		"bra nowhere":                        "nowhere",
 	} {
 		if got := refusalsIn(lowered(t, entry(code+";"))); len(got) != 1 || !strings.Contains(got[0], want) {

@@ -89,9 +89,13 @@ func convertAddress(o *operation) {
 		hint(o)
 		return
 	}
-	o.take("to")
+	toGeneric := !o.has("to")
 	o.need("global", "shared", "shared::cta", "local", "const", "param", "param::entry")
 	o.need("u64")
+	if from := o.operand(1); toGeneric && from.Kind == syntax.Reg && o.routine.widened[from.Index] && !slices.Contains(o.list, "global") {
+		o.set(kernel.I64, widen(o, o.arg(1, kernel.I32), kernel.I32))
+		return
+	}
 	o.set(kernel.I64, o.arg(1, kernel.I64))
 }
 

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/frontend/ptx/symbol"
@@ -115,6 +116,22 @@ func (f *frame) newLocal(declared *syntax.Variable) *kernel.Variable {
 		Name: name, Space: kernel.Private, Layout: declaredLayout(declared), Align: declared.Align, Site: f.Site,
 	})
 	return f.locals[declared]
+}
+
+// onlyLocal returns the one local variable of the function and its callers, or else nil.
+func (f *frame) onlyLocal() (only *kernel.Variable) {
+	for outer := f; outer != nil; outer = outer.caller {
+		for _, declared := range slices.Concat(outer.routine.function.Params, outer.routine.body.Variables) {
+			if declared.Space != "local" && outer.locals[declared] == nil {
+				continue
+			}
+			if only != nil || outer.routine.depot != nil {
+				return nil
+			}
+			only, _ = outer.variable(declared)
+		}
+	}
+	return only
 }
 
 // inDepot returns the address of a byte of the routine's depot.

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/frontend/ptx/syntax"
@@ -57,6 +58,8 @@ func addressOf(o *operation, symbol syntax.Operand, t kernel.Type) value {
 	switch {
 	case refusal != "":
 		o.refuse("%s", refusal)
+	case t != kernel.I64 && v.Space == kernel.Private:
+		return o.in(t).from(o.Address(v), kernel.I64, false)
 	case t != kernel.I64 && v.Space != kernel.Shared:
 		o.refuse("a 32-bit address of %s memory", v.Space)
 	default:
@@ -132,7 +135,30 @@ func address(o *operation, i int) value {
 		return o.inDepot(int64(at.Value))
 	}
 	t := widthOf(o, at, kernel.I64)
-	return o.in(kernel.I64).from(read(o, at, t), t, false)
+	if t != kernel.I64 {
+		return widen(o, read(o, at, t), t)
+	}
+	return read(o, at, t)
+}
+
+// widen returns the address that a short pointer, such as Triton's, stands for in the
+// instruction's space. Only shared addresses fit in 32 bits as they are. A local one is
+// taken to point into the one local variable that there is.
+func widen(o *operation, short value, t kernel.Type) value {
+	w, wide := o.in(t), o.in(kernel.I64)
+	if !slices.Contains(o.list, "local") {
+		if slices.ContainsFunc(o.list, func(name string) bool { return spaces[name] != kernel.Generic && spaces[name] != kernel.Shared }) {
+			o.refuse("the instruction %s with a 32-bit address", o.st.Opcode.Text)
+		}
+		return wide.from(short, t, false)
+	}
+	v := o.onlyLocal()
+	if v == nil {
+		o.refuse("a 32-bit address that may be of several local variables")
+		return wide.of(0)
+	}
+	base := o.Address(v)
+	return wide.do(kernel.Add, base, wide.from(w.do(kernel.Sub, short, w.from(base, wide.t, false)), t, true))
 }
 
 var dimensionRegisters = map[string]kernel.Special{

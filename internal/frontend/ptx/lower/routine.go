@@ -17,6 +17,8 @@ type routine struct {
 	branches bool
 	// addressed has the .param variables that are used other than by name in ld and st.
 	addressed map[*syntax.Variable]bool
+	// widened has the registers that get a 32-bit value extended, as a short pointer does before cvta.
+	widened map[int]bool
 	// inlinedIn has for each statement an index in debug.Inlined, or -1. It may be nil.
 	inlinedIn []int32
 	// assigned marks the registers that some statement sets. It is nil unless the others are fillers.
@@ -27,10 +29,13 @@ type routine struct {
 func newRoutine(f *syntax.Function, body *syntax.Body, info *debuginfo.Info) *routine {
 	r := &routine{
 		function: f, body: body, debug: info.Function(body),
-		isTarget: make([]bool, len(body.Statements)+1), addressed: map[*syntax.Variable]bool{},
+		isTarget: make([]bool, len(body.Statements)+1), addressed: map[*syntax.Variable]bool{}, widened: map[int]bool{},
 	}
-	for i := range body.Statements {
-		for _, o := range body.Statements[i].Operands {
+	for i, st := range body.Statements {
+		if st.Opcode.Text == "cvt.u64.u32" && len(st.Operands) > 0 && st.Operands[0].Kind == syntax.Reg {
+			r.widened[st.Operands[0].Index] = true
+		}
+		for _, o := range st.Operands {
 			switch {
 			case o.Kind == syntax.LabelAt && !r.jumpsToNext(i):
 				r.markTarget(o)
