@@ -104,3 +104,42 @@ func (w *kernelWriter) strided() {
 		w.close()
 	}
 }
+
+// pipeline is a loop whose rounds depend on each other, and whose faults come only in a late round or after the last.
+func (w *kernelWriter) pipeline() {
+	late, n := w.between(1, maxCount), w.threads
+	w.open("")
+	w.line("int at = %s, other = 1;", w.pick("0", "t", "b"))
+	w.open("for (int j = 0; j < %s; j++)", w.pick("rounds", "rounds", fmt.Sprintf("(n + %d) / %d", w.all()-1, w.all())))
+	switch w.IntN(6) {
+	case 0: // two buffers need only one barrier
+		half := w.slip("j % 2", "j / 2 % 2", fmt.Sprintf("(j + (j > %d)) %% 2", late))
+		w.line("s[%s * %d + t] = v;", half, n)
+		w.line("__syncthreads();")
+		w.line("v += s[%s * %d + %s];", half, n, w.index())
+	case 1:
+		w.line("s[t] = v;")
+		w.line("if (%s) __syncthreads();", w.slip("true", fmt.Sprint("j != ", late), fmt.Sprintf("j < %d || t > 0", late)))
+		w.line("v += s[%s];", w.index())
+		w.line("if (%s) __syncthreads();", w.slip("j + 1 < rounds || rounds > 0", fmt.Sprint("j != ", late)))
+	case 2: // a ring that comes round too soon
+		w.line("buf[(j * %d + g) %% %s] = v;", w.all(), w.slip(fmt.Sprint(w.all()*4), fmt.Sprint(w.all()*min(late, w.rounds)-1)))
+	case 3:
+		w.line("if (j == %d && t == 0) s[0] = v;", late)
+		w.line("if (j == %d && t == %s) v += s[0];", w.between(1, maxCount), w.slip("0", "1"))
+	case 4:
+		w.line("if (j == %s && t == 0) sum = v;", w.slip("0", fmt.Sprint(late)))
+		w.line("__syncthreads();")
+		w.line("if (j >= %d) v += sum;", w.between(1, maxCount))
+	default:
+		w.line("if (%s) %s;", w.pick(fmt.Sprint("j == ", late), fmt.Sprint("j + t > ", late), "j % 3 == 1"), w.word("break continue"))
+	}
+	w.line("at += %s;", w.pick("1", "3", "t", "b + 1", "other", fmt.Sprintf("j < %d ? 1 : 2", late)))
+	w.line("%s;", w.pick("other = -other", "other = other * 2 % 7", "other = j", "other += 2", "other = 1"))
+	w.close()
+	if w.careless {
+		w.line("if (%s == %d) v += in[-1];", w.pick("at", "at", "other", "at - other"), w.between(1, 3*maxCount))
+	}
+	w.close()
+	w.line("__syncthreads();")
+}

@@ -18,6 +18,7 @@ func (w *kernelWriter) idiom() {
 		{2, w.divergence}, {2, w.warpExchange}, {when(w.depth == 0, 1), w.earlyReturn},
 		{when(nests && w.round == "0", 4), w.loop}, {when(nests, 2), w.uniformBranch},
 		{when(big, 3), w.mixedSizes}, {when(big, 3), w.blockTiles}, {when(big, 1), w.dynamicShared},
+		{when(big && w.round == "0", 2+when(w.Ranges, 20)), w.pipeline},
 		{when(big, 6), w.probe}, {when(big, 6), w.strided}, {when(big, 1), w.readOnlyLoad}, {when(big, 1), w.blockVote},
 		{when(big && warps, 3), w.shuffles}, {when(big && warps, 1), w.volatileTail},
 		{when(w.threads%64 == 0, 2), w.namedBarriers}, {when(w.Inputs, 16), w.keyed},

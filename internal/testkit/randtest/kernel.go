@@ -18,7 +18,7 @@ type KernelOptions struct {
 	Tiny bool
 	// Inputs makes addresses and branches depend on a few small unknown numbers.
 	Inputs bool
-	// Ranges gives the arguments short ranges of values.
+	// Ranges gives one argument a range of values, which is long enough for an engine to reason about loops.
 	Ranges bool
 }
 
@@ -134,7 +134,7 @@ func (w *kernelWriter) chooseLaunch() {
 	case w.Tiny:
 		grids, blocks, w.rounds = []kernel.Dim{{1, 1, 1}, {2, 1, 1}}, []kernel.Dim{{2, 1, 1}, {3, 1, 1}}, w.between(1, 2)
 	case w.Ranges:
-		grids, w.rounds = grids[:4], min(w.rounds, 5)
+		grids, blocks, w.rounds = grids[:3], []kernel.Dim{{2, 1, 1}, {4, 1, 1}, {8, 1, 1}, {8, 1, 1}, {3, 2, 1}, {40, 1, 1}}, w.between(12, maxCount)
 	case w.Inputs:
 		grids, w.rounds = grids[:3], min(w.rounds, 3)
 	}
@@ -163,12 +163,15 @@ func (w *kernelWriter) header() *kernel.Launch {
 		Scalars: map[string]uint64{"n": uint64(w.n), "rounds": uint64(w.rounds)}, Buffers: map[string]kernel.Buffer{},
 	}
 	n, rounds := fmt.Sprint(w.n), fmt.Sprint(w.rounds)
-	if w.Ranges {
-		least, fewest := max(w.n-4, 0), max(w.rounds-2, 1)
-		launch.Scalars, launch.Ranges = map[string]uint64{}, map[string]kernel.Range{
-			"n": {Low: int64(least), High: int64(w.n)}, "rounds": {Low: int64(fewest), High: int64(w.rounds)},
-		}
-		n, rounds = fmt.Sprint(least, "..", n), fmt.Sprint(fewest, "..", rounds)
+	vary := func(name string, low, high int) string {
+		delete(launch.Scalars, name)
+		launch.Ranges = map[string]kernel.Range{name: {Low: int64(low), High: int64(high)}}
+		return fmt.Sprint(low, "..", high)
+	}
+	if w.Ranges && w.all() <= 8 && w.oneIn(2) {
+		n = vary("n", 0, w.n)
+	} else if w.Ranges {
+		rounds = vary("rounds", 1, w.rounds)
 	}
 	w.line("// lakmus: grid %s, block %s, arg n=%s, arg rounds=%s%s", w.grid, w.block, n, rounds, onlyIf(!w.Tiny, fmt.Sprint(", shared ", launch.SharedBytes)))
 	buffer := func(name string, cells int, fill kernel.Fill, content string) {
