@@ -47,6 +47,12 @@ func (f *findings) has(key finding.Key, rank int64) bool {
 	return ok && known.rank <= rank
 }
 
+func (f *findings) count() int {
+	f.lock.Lock()
+	defer f.lock.Unlock()
+	return len(f.sightings)
+}
+
 func (f *findings) markHidden(hidden bool) {
 	f.lock.Lock()
 	defer f.lock.Unlock()

@@ -84,7 +84,12 @@ type loopPolicy struct {
 }
 
 func (j *job) plan(wants code.Wants, comparing map[*memory.Object]bool, how loopPolicy) *block.Plan {
-	wants.Everything, wants.Stored, wants.Unwritten, wants.BadShuffles = j.Off&Slicing != 0, comparing, j.needs.Unwritten, j.needs.BadShuffles
+	wants.Everything = j.Off&Slicing != 0
+	return j.planOf(wants, comparing, how)
+}
+
+func (j *job) planOf(wants code.Wants, comparing map[*memory.Object]bool, how loopPolicy) *block.Plan {
+	wants.Stored, wants.Unwritten, wants.BadShuffles = comparing, j.needs.Unwritten, j.needs.BadShuffles
 	plan := &block.Plan{
 		Rules: race.Rules{Program: j.analysis.Compile(wants), EqualScopes: j.Rules.EqualScopes}, Memory: j.memory, Grid: j.grid, Comparing: comparing,
 		Spread: j.Off&AffineLanes != 0, FullShadow: j.Off&SmallShadow != 0, Induction: how.induction, LongLoop: how.long,
@@ -108,14 +113,14 @@ func (j *job) deepen(found *findings, comparing map[*memory.Object]bool) (*pass,
 		how.long, j.needs = 0, block.Needs{}
 		p = j.settle(found, comparing, how)
 	}
-	if p.shallow && p.useful() {
+	if p.shallow && p.useful() && !p.handsOver {
 		if induced := j.settle(found, comparing, loopPolicy{how.depth, how.long, true}); len(induced.gaps) == 0 && induced.useful() {
 			return induced, nil
 		}
 		j.needs = block.Needs{}
 		j.needs.Add(p.plan.Needs)
 	}
-	for p.shallow && how.depth < maxDepth && p.terms*depthFactor <= maxTerms && p.useful() {
+	for p.shallow && how.depth < maxDepth && (!p.handsOver || len(p.gaps) == 1) && p.terms*depthFactor <= maxTerms && p.useful() {
 		how.depth *= depthFactor
 		p = j.settle(found, comparing, how)
 	}

@@ -12,11 +12,8 @@ import (
 	"github.com/lakmus-project/lakmus/internal/logic/bitvec"
 )
 
-// A judge turns suspicions into faults, proofs or gaps. Each worker has its own.
-type judge struct {
-	*pass
-	runner *block.Runner // for replays
-}
+// A judge turns suspicions into faults, proofs or gaps.
+type judge struct{ *pass }
 
 // An inquiry is the setting of some suspicions.
 type inquiry struct {
@@ -152,6 +149,7 @@ func (j *judge) decide(s *finding.Suspicion, q inquiry) bool {
 		if confirmed, excuse = j.replay(s.Key, w, q.rank); confirmed {
 			return true
 		}
+		j.addLead(w.model)
 	}
 	j.addGap(unconfirmed(s.Key, s.Site, excuse))
 	return false
@@ -160,15 +158,12 @@ func (j *judge) decide(s *finding.Suspicion, q inquiry) bool {
 // replay runs blocks on an input and records their faults. It tells whether one of them is
 // what was looked for or, failing that, why the run was cut short.
 func (j *judge) replay(key finding.Key, w witness, rank int64) (confirmed bool, excuse string) {
-	if j.runner == nil {
-		j.runner = block.NewRunner(j.ctx, j.plan)
-	}
 	var input []fault.Input
 	run := bitvec.NewModel()
 	if w.model != nil {
 		input, run = j.memory.Describe(w.model), w.model.Clone()
 	}
-	outcome := j.runner.Replay(run, w.blocks, block.Sought{Lines: key.Lines, Offset: w.offset}, nil)
+	outcome, _ := block.Simulate(j.ctx, j.plan, block.Simulation{Model: run, Blocks: w.blocks, Sought: &block.Sought{Lines: key.Lines, Offset: w.offset}})
 	if outcome.Needs.Any() {
 		j.lock.Lock()
 		defer j.lock.Unlock()

@@ -13,6 +13,10 @@ type Options struct {
 	Workers int
 	Off     Techniques
 
+	// Resident, if it is not 0, is how many blocks fit on the device at once.
+	Resident  int64
+	Scheduler Scheduler
+
 	// Unroll, if it is not 0, bounds the rounds of each loop.
 	Unroll int
 	// LongLoop is after how many rounds a loop of known length is summarised; 0 is some thousands.
@@ -32,6 +36,21 @@ type Options struct {
 
 // DefaultMaxSteps is a few minutes of work, and hundreds of times what a large matrix product needs.
 const DefaultMaxSteps = 1 << 34
+
+// A Scheduler says which blocks are sure to make progress (Sorensen and others, "Specifying
+// and Testing GPU Workgroup Progress Models", OOPSLA 2021).
+type Scheduler uint8
+
+// The schedulers.
+const (
+	Fair   Scheduler = iota // all
+	HSA                     // the lowest that has not ended
+	OBE                     // those that have started
+	HSAOBE                  // both of those
+	LOBE                    // those that have started, and all below them
+)
+
+func (s Scheduler) String() string { return [...]string{"fair", "hsa", "obe", "hsa-obe", "lobe"}[s] }
 
 // Rules are what differs among the memory models that the engine can stand for. In all
 // of them, barriers order accesses and a program without races is sequentially consistent.

@@ -26,20 +26,22 @@ type pass struct {
 	atlas footprint.Atlas
 	queue *queue
 
-	lock     sync.Mutex // for all below
-	needs    block.Needs
-	refused  *block.Refused
-	refuser  int64 // the block that was refused
-	gaps     []fault.Gap
-	stops    []finding.Key // the faults at which blocks stopped
-	shallow  bool          // whether a greater depth might close a gap
-	terms    int           // the most that one run made
-	induced  bool
-	guarded  map[*memory.Object]bool
-	excerpts map[int64]*race.Excerpt // by block
-	kept     int                     // how many terms those hold
-	done     int64
-	reported time.Time
+	lock      sync.Mutex // for all below
+	needs     block.Needs
+	refused   *block.Refused
+	refuser   int64 // the block that was refused
+	gaps      []fault.Gap
+	stops     []finding.Key // the faults at which blocks stopped
+	shallow   bool          // whether a greater depth might close a gap
+	terms     int           // the most that one run made
+	induced   bool
+	handsOver bool
+	leads     []*bitvec.Model // inputs on which a fault is suspected
+	guarded   map[*memory.Object]bool
+	excerpts  map[int64]*race.Excerpt // by block
+	kept      int                     // how many terms those hold
+	done      int64
+	reported  time.Time
 }
 
 func newPass(j *job, plan *block.Plan, found *findings) *pass {
@@ -99,6 +101,7 @@ func (p *pass) absorb(outcome *block.Outcome, origin, blocks int64) bool {
 	p.lock.Lock()
 	defer p.lock.Unlock()
 	p.needs.Add(outcome.Needs)
+	p.handsOver = p.handsOver || outcome.HandsOver
 	maps.Copy(p.guarded, outcome.Guarded)
 	if outcome.Refused != nil && (p.refused == nil || origin < p.refuser) {
 		p.refused, p.refuser = outcome.Refused, origin
@@ -133,6 +136,17 @@ func (p *pass) addGap(gap fault.Gap) {
 	defer p.lock.Unlock()
 	if !slices.Contains(p.gaps, gap) {
 		p.gaps = append(p.gaps, gap)
+	}
+}
+
+// maxLeads bounds the inputs on which all blocks are run in search of a fault.
+const maxLeads = 4
+
+func (p *pass) addLead(model *bitvec.Model) {
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	if len(p.leads) < maxLeads {
+		p.leads = append(p.leads, model)
 	}
 }
 

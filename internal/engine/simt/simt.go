@@ -26,7 +26,7 @@ func Verify(ctx context.Context, k *kernel.Kernel, launch *kernel.Launch, opts O
 		return nil, err
 	}
 	found := newFindings()
-	last, err := job.deepen(found, nil)
+	last, err := job.decide(found)
 	if err != nil {
 		return nil, err
 	}
@@ -38,6 +38,28 @@ func Verify(ctx context.Context, k *kernel.Kernel, launch *kernel.Launch, opts O
 	return result, nil
 }
 
+// decide finds the faults of the launch, and returns the pass whose gaps are left.
+func (j *job) decide(found *findings) (*pass, error) {
+	waits := j.planOf(code.Wants{}, nil, loopPolicy{}).Program.Waits
+	if waits && j.Unroll == 0 {
+		if e := j.newExplorer(found); e != nil && e.prove() {
+			return &pass{}, nil
+		}
+	}
+	last, err := j.deepen(found, nil)
+	if err != nil || !last.handsOver || len(last.gaps) == 0 || j.ctx.Err() != nil {
+		return last, err
+	}
+	if e := j.newExplorer(found); e == nil {
+		return last, nil
+	} else if !waits && found.count() == 0 && e.prove() {
+		return &pass{}, nil
+	} else if e.hunt(last.leads); j.ctx.Err() != nil {
+		last.addGap(fault.Gap{Reason: context.Cause(j.ctx).Error()})
+	}
+	return last, nil
+}
+
 // Trace runs one block, with zeros for the unknown data that input does not name. It calls visit
 // for each thread's accesses to shared and global memory and its barriers, until that returns false.
 func Trace(ctx context.Context, k *kernel.Kernel, launch *kernel.Launch, at kernel.Dim, input []fault.Input, visit func(Step) bool) error {
@@ -45,8 +67,9 @@ func Trace(ctx context.Context, k *kernel.Kernel, launch *kernel.Launch, at kern
 	if err != nil {
 		return err
 	}
-	outcome := block.NewRunner(ctx, job.plan(code.Wants{}, nil, loopPolicy{})).Replay(job.memory.ModelOf(input), []kernel.Dim{at}, block.Sought{}, func(event fault.Event, phase int) bool {
-		return visit(Step{event, phase})
+	outcome, _ := block.Simulate(ctx, job.plan(code.Wants{}, nil, loopPolicy{}), block.Simulation{
+		Model: job.memory.ModelOf(input), Blocks: []kernel.Dim{at}, Sought: &block.Sought{},
+		Visit: func(event fault.Event, phase int) bool { return visit(Step{event, phase}) },
 	})
 	if outcome.Refused != nil {
 		return (*Refusal)(outcome.Refused)

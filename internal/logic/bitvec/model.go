@@ -32,6 +32,26 @@ func (m *Model) Clone() *Model {
 	return c
 }
 
+// Uniform returns a model that fills in the allowed value nearest to n.
+func Uniform(n uint64) *Model {
+	m := NewModel()
+	m.wish = func(kernel.Type) uint64 { return n }
+	return m
+}
+
+// Copy returns a copy of m that fills in what m does.
+func (m *Model) Copy() *Model {
+	c := m.Clone()
+	c.wish = m.wish
+	return c
+}
+
+// Wishes tells whether m fills in other values than zeros.
+func (m *Model) Wishes() bool { return m.wish != nil }
+
+// Fixed tells whether any variable or element has a value.
+func (m *Model) Fixed() bool { return len(m.variables)+len(m.rows) > 0 }
+
 // Variable returns the value of a variable, which has this type and span.
 func (m *Model) Variable(id ID, t kernel.Type, span Interval) uint64 {
 	value, ok := m.variables[id]

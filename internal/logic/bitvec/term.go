@@ -243,3 +243,19 @@ func (im *Importer) copy(n node) Term {
 	}
 	return to.Apply(n.Arithmetic, args[:n.arity]...)
 }
+
+// Variables returns those that x is made of.
+func (b *Table) Variables(x Term) (variables []Term) {
+	seen := map[Term]bool{}
+	var visit func(Term)
+	visit = func(x Term) {
+		if !seen[x] {
+			if seen[x] = true; b.nodes[x].Op == opVariable {
+				variables = append(variables, x)
+			}
+			b.eachOperand(x, visit)
+		}
+	}
+	visit(x)
+	return variables
+}

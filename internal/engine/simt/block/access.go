@@ -1,6 +1,8 @@
 package block
 
 import (
+	"slices"
+
 	"github.com/lakmus-project/lakmus/internal/engine/simt/code"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/memory"
@@ -14,6 +16,7 @@ type accessor struct {
 	bounds bounds
 	races  *detector
 	data   *transfer
+	relay  *relay
 
 	offsets lanes.Vector
 }
@@ -21,6 +24,9 @@ type accessor struct {
 func (a *accessor) access(g *group, op *code.Op) {
 	if a.unchecked && !setsRegisters(op) {
 		return
+	}
+	if a.pin(g, op.Args[0]); a.certifying() && slices.ContainsFunc(op.Objects, (*memory.Object).CanRace) {
+		a.pinShared(g, op)
 	}
 	address := g.value(op.Args[0])
 	a.use(g, op, address)
@@ -74,13 +80,33 @@ func (a *accessor) known(g *group, op *code.Op, o *memory.Object, among lanes.Ma
 	if among = a.bounds.known(g, op, o, among, &a.offsets, slope); among == 0 {
 		return
 	}
+	// An acquire orders its own load too, so it comes before the check for races.
+	if !a.relay.handles(o) {
+		a.data.known(g, op, o, among, &a.offsets, slope)
+	} else {
+		for lane := range among.Each {
+			a.relay.access(g, op, o, lane, int64(a.offsets[lane]))
+		}
+	}
 	if !a.unchecked && (o.CanRace() || a.FullShadow && o.Space == kernel.Global) {
 		a.races.known(g, op, o, among, &a.offsets, slope)
 	}
-	a.data.known(g, op, o, among, &a.offsets, slope)
-	if a.visit != nil && (o.Space == kernel.Global || o.Space == kernel.Shared) {
+	if a.replaying() {
+		a.relay.after(g, op, o, among, &a.offsets)
+	}
+	if a.traced() && (o.Space == kernel.Global || o.Space == kernel.Shared) {
 		for lane := range among.Each {
-			a.ended = a.ended || !a.visit(a.accessEvent(op.Instr, g.thread(lane), o, int64(a.offsets[lane])), a.phase)
+			a.visit(a.accessEvent(op.Instr, g.thread(lane), o, int64(a.offsets[lane])))
+		}
+	}
+}
+
+// pinShared pins the values that an access may write where other threads can read them.
+func (a *accessor) pinShared(g *group, op *code.Op) {
+	address := g.value(op.Args[0])
+	for lane := range g.lanes.Each {
+		if o := a.objectAt(op, address.Bits(lane)); o != nil && o.CanRace() && a.treatment(o).Valued {
+			a.pin(g, op.Args[1:]...)
 		}
 	}
 }

@@ -21,6 +21,8 @@ type barriers struct {
 	open   [barrierCount]barrier
 	phases phases
 	result lanes.Value
+	// atGrid says that all threads wait for the other blocks, and gridOpen that those have come.
+	atGrid, gridOpen bool
 }
 
 // barrierCount is how many numbered barriers a block has.
@@ -39,7 +41,7 @@ func (b *barriers) reset() {
 	for i := range b.open {
 		b.open[i] = barrier{waiting: b.open[i].waiting[:0]}
 	}
-	b.phases = phases{}
+	b.phases, b.atGrid, b.gridOpen = phases{}, false, false
 }
 
 func atBarrier(g *group) bool { return g.status == waiting && g.op().Op == kernel.Barrier }
@@ -52,8 +54,9 @@ func (b *barriers) operands(g *group) (number, count int64, ok bool) {
 	b.Box.Flatten(x.Slope)
 	b.Box.Flatten(y.Slope)
 	switch {
-	case op.Instr.Sync.Grid:
-		b.refuse(op.Instr.Site, "a barrier of the whole grid", b.anyOf(g.lanes, g.guards))
+	case op.Instr.Sync.Grid && !b.replaying():
+		b.outcome.HandsOver = true
+		b.giveUp(op.Instr.Site, "what follows this barrier of the whole grid was not checked for all inputs")
 	case x.Symbolic || y.Symbolic:
 		b.giveUp(op.Instr.Site, "unknown data decides the number or the count of this barrier")
 	case !sameNumber || !sameCount:
@@ -71,7 +74,7 @@ func (b *barriers) operands(g *group) (number, count int64, ok bool) {
 
 // arrive counts a warp if it is at a barrier as a whole, and tells whether that lets any thread go on.
 func (b *barriers) arrive(w *warp) bool {
-	if w.arrived || len(w.groups) == 0 || w.induction != nil {
+	if w.arrived || w.running != nil || len(w.groups) == 0 || w.induction != nil {
 		return false
 	}
 	var number, count int64
@@ -146,6 +149,12 @@ func (b *barriers) complete(number int) bool {
 			return false
 		}
 	}
+	if len(bar.waiting) > 0 && bar.waiting[0].op().Instr.Sync.Grid {
+		if b.atGrid = !b.gridOpen; b.atGrid {
+			return false
+		}
+		b.gridOpen = false
+	}
 	b.races.barrier(&bar.order, bar.waiting, b.warps)
 	if b.phases.counted {
 		b.phases.complete(number, bar.waiting)
@@ -163,8 +172,10 @@ func meets(a, b *code.Op) bool {
 // pass lets the groups that have met go on.
 func (b *barriers) pass(groups []*group, wholeBlock bool) {
 	for _, g := range groups {
-		for lane := 0; b.visit != nil && lane < lanes.Count; lane++ {
-			b.ended = b.ended || g.lanes.Has(lane) && !b.visit(b.event(g.op().Instr, g.thread(lane), "the barrier"), b.phase)
+		for lane := 0; b.traced() && lane < lanes.Count; lane++ {
+			if g.lanes.Has(lane) {
+				b.visit(b.event(g.op().Instr, g.thread(lane), "the barrier"))
+			}
 		}
 	}
 	if wholeBlock {

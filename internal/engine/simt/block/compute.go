@@ -38,10 +38,12 @@ func (c *calculator) execute(g *group, op *code.Op) {
 func (c *calculator) compute(g *group, op *code.Op) {
 	switch op.Op {
 	case kernel.Function:
+		c.pin(g, op.Args...)
 		c.eachLane(g, op.Type, func(lane int) lanes.Scalar { return c.function(g, op, lane) })
 	case kernel.ReadSpecial:
 		c.special(g, op.Instr.Special)
 	case kernel.InSpace:
+		c.pin(g, op.Args...)
 		address := g.value(op.Args[0])
 		c.eachLane(g, kernel.Pred, func(lane int) lanes.Scalar { return c.inSpace(op, address.Lane(lane), g.guards.At(lane)) })
 	case kernel.Undefined:
@@ -72,7 +74,7 @@ func (c *calculator) function(g *group, op *code.Op, lane int) lanes.Scalar {
 			numbers[i] = g.value(op.Args[i]).Bits(lane)
 		}
 		result, known := bitvec.Approximate(in.Name, op.Type, numbers)
-		c.ended = c.ended || !known && op.Matters
+		c.ended, c.world.spoiled = c.ended || !known && op.Matters, true
 		return lanes.Number(result)
 	}
 	terms := make([]bitvec.Term, len(in.Args))
@@ -115,7 +117,16 @@ func (c *calculator) special(g *group, which kernel.Special) {
 }
 
 func (s *state) blockIndex(dim int) lanes.Scalar {
-	return lanes.Scalar{Bits: uint64(s.Box.Origin()[dim]), Slope: s.Box.BlockSlope(dim)}
+	return lanes.Scalar{Bits: uint64(s.block[dim]), Slope: s.Box.BlockSlope(dim)}
+}
+
+// blockTerm returns the number of the block in the grid.
+func (s *state) blockTerm() bitvec.Term {
+	index := s.Terms().Int(0)
+	for dim := 2; dim >= 0; dim-- {
+		index = s.Terms().Add(s.Terms().Times(index, s.Grid[dim]), s.Term(kernel.I64, s.blockIndex(dim)))
+	}
+	return index
 }
 
 func (c *calculator) inSpace(op *code.Op, address lanes.Scalar, guard bitvec.Term) lanes.Scalar {
@@ -130,6 +141,7 @@ func (c *calculator) inSpace(op *code.Op, address lanes.Scalar, guard bitvec.Ter
 
 func (c *calculator) arbitrary(t kernel.Type) lanes.Scalar {
 	if c.replaying() {
+		c.world.spoiled = true
 		return lanes.Number(c.ticks & t.Mask())
 	}
 	return c.Fresh(t)

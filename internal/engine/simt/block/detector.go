@@ -25,7 +25,7 @@ type detector struct {
 	spaces    [len(race.Spaces)]space
 	footprint footprint.Recorder
 	uncertain []bool // by object
-	sought    Sought
+	relay     *relay
 	// guardedSync says that the histories lack a barrier.
 	guardedSync bool
 }
@@ -67,27 +67,18 @@ func newDetector(s *state, warps int) *detector {
 	return d
 }
 
-func (d *detector) reset(blocks int) {
+func (d *detector) reset() {
 	d.footprint.Reset()
 	d.guardedSync = false
 	for i := range d.spaces {
 		d.spaces[i].Reset()
 		d.spaces[i].log.Reset()
-		d.spaces[i].lasting = d.FullShadow || blocks > 1 && race.Spaces[i] == program.Global
+		d.spaces[i].lasting = d.FullShadow || d.replaying() && (race.Spaces[i] == program.Global || d.Program.Synchronises)
 	}
 	for _, o := range d.Objects {
 		d.uncertain[o.ID] = !d.replaying() && (d.Needs.Uncertain[o] || d.Comparing[o])
 		if o.NonCoherent && o.CanRace() {
 			d.spaces[race.SpaceOf(o)].lasting = true
-		}
-	}
-}
-
-// nextBlock prepares for another block of a replay.
-func (d *detector) nextBlock() {
-	for i := range d.spaces {
-		if d.spaces[i].NextBlock(); race.Spaces[i] != program.Global {
-			d.spaces[i].Forget()
 		}
 	}
 }
@@ -106,8 +97,8 @@ func (d *detector) known(g *group, op *code.Op, o *memory.Object, among lanes.Ma
 		}
 		return
 	}
-	if d.replaying() {
-		among = d.sought.lanes(op, among, offsets)
+	if d.replaying() && d.world.Sought != nil {
+		among = d.world.Sought.lanes(op, among, offsets)
 	}
 	if g.guards != nil || d.assumed != bitvec.True {
 		include(&d.outcome.Guarded, o)
@@ -157,7 +148,9 @@ func (d *detector) conflict(c race.Conflict) {
 	case d.Comparing != nil:
 	case d.outcome.Guarded[o] || d.guardedSync:
 		d.outcome.Needs.AddUncertain(o)
-	case d.handOver && d.Program.Synchronises:
+	case d.replaying() && !d.certifying() && earlier.Write && earlier.Scope != program.NoScope && later.Scope == program.NoScope && d.relay.observed[d.relay.key(o, c.Offset&^int64(earlier.Size-1))]:
+		// In PTX, reading a write orders it before later accesses to that place, with no fence.
+	case !d.replaying() && d.outcome.HandsOver && (d.Program.Synchronises || earlier.Scope != later.Scope):
 		d.doubt(later.Instr.Site, handOverGap, bitvec.True)
 	case !d.outcome.Seen(key) || c.Distance > program.SubGroup && d.outcome.Replace(key):
 		// The message speaks of the write, which is mostly what has to wait.
@@ -177,7 +170,9 @@ func (d *detector) conflict(c race.Conflict) {
 
 func (d *detector) side(c race.Conflict, s race.Side) fault.Event {
 	event := d.accessEvent(s.Class.Instr, s.Thread, c.Object, c.Offset&^int64(min(s.Class.Size, max(s.Class.Instr.Access.Align, 1))-1))
-	event.Block = d.blocks[s.Block]
+	if d.replaying() {
+		event.Block = d.world.Blocks[s.Block]
+	}
 	return event
 }
 

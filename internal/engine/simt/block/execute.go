@@ -18,14 +18,17 @@ type executor struct {
 	memory      *accessor
 	collectives *collectives
 	loops       *loops
+	relay       *relay
 
 	nextCheck int64 // the step at which to look at the limits again
 }
 
 // runWarp runs a warp until none of its groups can go on.
 func (e *executor) runWarp(w *warp) {
-	for !e.ended {
-		if w.induction != nil && !w.inside(w.induction.loop, nil) {
+	for !e.ended && !e.paused {
+		if w.running != nil {
+			e.runGroup(w.running)
+		} else if w.induction != nil && !w.inside(w.induction.loop, nil) {
 			e.loops.inductor.resume(w)
 		} else if g := w.next(); g != nil {
 			e.runGroup(g)
@@ -49,7 +52,18 @@ func (e *executor) runGroup(g *group) {
 				e.calculator.execute(g, op)
 			}
 		case kind <= kernel.Atomic:
-			e.memory.access(g, op)
+			if e.memory.access(g, op); e.paused {
+				g.pc++
+				return
+			}
+		case kind == kernel.Fence:
+			if e.replaying() {
+				e.relay.fences.Fence(w.index, g.lanes, op.Instr.Access)
+			}
+			if e.paused = e.pausing && !e.world.Starve; e.paused {
+				g.pc++
+				return
+			}
 		case kind == kernel.Assert:
 			if !e.unchecked && !e.assert(g, op) {
 				return
@@ -78,6 +92,9 @@ func (e *executor) control(g *group, op *code.Op) bool {
 		g.pc++
 		return true
 	}
+	if op.Op.IsCollective() {
+		e.pin(g, op.Args...)
+	}
 	switch w := g.warp; op.Op {
 	case kernel.Jump:
 		g.pc = op.Targets[0]
@@ -85,7 +102,9 @@ func (e *executor) control(g *group, op *code.Op) bool {
 		return e.branch(g, op)
 	case code.Enter:
 		w.loops[op.Loop.Index], g.pc = loopState{}, op.Targets[0]
+		e.relay.startRound(w, op.Loop)
 	case code.Repeat:
+		e.relay.startRound(w, op.Loop)
 		return e.loops.repeat(g, op)
 	case kernel.Exit:
 		w.exit(g)
@@ -108,7 +127,9 @@ func (e *executor) control(g *group, op *code.Op) bool {
 
 func (e *executor) branch(g *group, op *code.Op) bool {
 	w, condition := g.warp, g.value(op.Args[0])
-	e.use(g, op, condition)
+	if e.use(g, op, condition); e.certifying() && condition.Symbolic()&g.lanes != 0 {
+		e.relay.branch(g, op)
+	}
 	var arms [2]struct {
 		lanes  lanes.Mask
 		guards *lanes.Guards
@@ -142,6 +163,7 @@ func (e *executor) branch(g *group, op *code.Op) bool {
 
 // checkDivisor ends the threads that divide by zero, and tells whether the group has any left.
 func (e *executor) checkDivisor(g *group, op *code.Op) bool {
+	e.pin(g, op.Args[1])
 	divisor := g.value(op.Args[1])
 	e.Box.Flatten(divisor.Slope)
 	// An undefined divisor is a fault only if the quotient is used.
@@ -159,6 +181,7 @@ func (e *executor) checkDivisor(g *group, op *code.Op) bool {
 }
 
 func (e *executor) assert(g *group, op *code.Op) bool {
+	e.pin(g, op.Args[0])
 	condition := g.value(op.Args[0])
 	e.use(g, op, condition)
 	kind, message := assertion(op.Instr.Name)
@@ -202,6 +225,8 @@ func (e *executor) endLanes(g *group, failed lanes.Mask) bool {
 	return true
 }
 
+const maxSimulationBytes = 1 << 30
+
 // stepsBetweenChecks takes about a millisecond.
 const stepsBetweenChecks = 1 << 12
 
@@ -219,10 +244,12 @@ func (e *executor) checkLimits(g *group) {
 	switch {
 	case e.ctx.Err() != nil:
 		e.giveUp(nil, context.Cause(e.ctx).Error())
-	case e.outcome.Steps > e.MaxSteps:
+	case e.outcome.Steps > e.MaxSteps, e.replaying() && e.world.MaxSteps > 0 && e.outcome.Steps > e.world.MaxSteps:
 		e.giveUp(site, fmt.Sprintf("a block was still running after %d steps", e.MaxSteps))
 	case e.TermCount()+e.memory.races.logged() > e.MaxTerms:
 		e.giveUp(site, "too much depends on unknown data; give the buffers ranges or contents with --arg")
+	case e.replaying() && e.memory.races.size() > maxSimulationBytes:
+		e.giveUp(site, "running the blocks together needs too much memory")
 	case e.MaxBytes > 0 && e.memory.races.size() > e.MaxBytes:
 		e.giveUp(site, "one block needs more memory than --memory allows")
 	}

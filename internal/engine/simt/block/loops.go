@@ -2,12 +2,8 @@ package block
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/engine/simt/code"
-	"github.com/lakmus-project/lakmus/internal/engine/simt/finding"
-	"github.com/lakmus-project/lakmus/internal/engine/simt/memory"
-	"github.com/lakmus-project/lakmus/internal/ir/fault"
 )
 
 // A loopState is how far a warp has got in a loop since it entered it.
@@ -80,7 +76,7 @@ func (l *loops) repeat(g *group, op *code.Op) bool {
 		return true
 	}
 	digest := digest(g)
-	if g.status = yielded; digest == s.digest && l.effects == s.effects {
+	if g.status = yielded; digest == s.digest && l.effects == s.effects && !l.replaying() {
 		g.status = stuck
 	}
 	s.digest, s.effects = digest, l.effects
@@ -91,7 +87,7 @@ func (l *loops) repeat(g *group, op *code.Op) bool {
 // goesOn tells whether to follow a loop whose end depends on unknown data any further.
 func (l *loops) goesOn(g *group, loop *code.Loop, forks int64) bool {
 	switch {
-	case loop.Waits && l.handOver && forks >= waitingDepth:
+	case loop.Waits && l.outcome.HandsOver && forks >= waitingDepth:
 		l.cut(g, loop, "this loop waits for another thread, and whether that orders their accesses is not decided", false)
 	case l.Unroll == 0 && forks > l.Depth:
 		l.cut(g, loop, fmt.Sprintf("unknown data decides how long this loop runs, and only %d rounds were checked; give the data a range with --arg", l.Depth), true)
@@ -126,18 +122,10 @@ func (l *loops) diagnose(g *group) {
 	for axis := range l.Box.Extent {
 		l.Box.Extent[axis] = 1
 	}
-	last := &l.Program.Ops[loop.Enter+1]
-	for i := loop.Enter; i < loop.Repeat; i++ {
-		op := &l.Program.Ops[i]
-		if op.Op.IsAccess() && op.Matters && slices.ContainsFunc(op.Objects, (*memory.Object).CanRace) {
-			l.doubt(loop.Site, "this loop waits for another thread, and whether it ends is not decided", l.anyOf(g.lanes, g.guards))
-			return
-		} else if op.Op.IsTerminator() && op.Instr != nil {
-			last = op
-		}
+	if loop.Test(l.Program).Op.IsAccess() {
+		l.outcome.HandsOver = true
+		l.doubt(loop.Site, "this loop waits for another thread, and whether it ends is not decided", l.anyOf(g.lanes, g.guards))
+	} else {
+		l.hang(g, "this loop never ends")
 	}
-	if l.fails(fault.Hang, last, l.anyOf(g.lanes, g.guards)) {
-		l.report(fault.Hang, last, "this loop never ends", l.event(last.Instr, g.thread(g.lanes.First()), "the loop"))
-	}
-	l.outcome.Stopped = new(finding.KeyOf(fault.Hang, last.Lines, last.Lines))
 }

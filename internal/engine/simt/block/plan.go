@@ -91,7 +91,10 @@ type Outcome struct {
 	// Guarded has the objects in the footprint that are accessed only for some inputs.
 	Guarded map[*memory.Object]bool
 	Steps   int64
-	Induced bool // whether induction has taken the place of some rounds
+	// HandsOver says that what one thread does depends on when another does something.
+	HandsOver bool
+	Input     *bitvec.Model // that a simulation has used
+	Induced   bool          // whether induction has taken the place of some rounds
 
 	// Solver has the terms of the run, and is nil if there are none. Holds is the condition
 	// that Block, the index of a block, is that of one which the run stands for.

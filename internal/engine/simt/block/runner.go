@@ -6,8 +6,10 @@ import (
 
 	"github.com/lakmus-project/lakmus/internal/engine/simt/cohort"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/footprint"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/handover"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/memory"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/race"
 	"github.com/lakmus-project/lakmus/internal/ir/fault"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
 	"github.com/lakmus-project/lakmus/internal/logic/bitvec"
@@ -24,79 +26,90 @@ type Runner struct {
 	barriers barriers
 	races    *detector
 	data     *transfer
+	relay    *relay
+
+	firstWarp int // to get a turn
+	patience  patience
 }
 
 // NewRunner returns one for a plan.
 func NewRunner(ctx context.Context, plan *Plan) *Runner {
-	r := &Runner{state: state{Plan: plan, Inputs: memory.Inputs{Map: plan.Memory, Unit: &lanes.Unit{Spread: plan.Spread}}, ctx: ctx}}
+	return newRunner(ctx, plan, new(lanes.Unit), nil)
+}
+
+func newRunner(ctx context.Context, plan *Plan, unit *lanes.Unit, w *world) *Runner {
+	r := &Runner{state: state{Plan: plan, Inputs: memory.Inputs{Map: plan.Memory, Unit: unit}, ctx: ctx, world: w}}
 	s := &r.state
 	for index := 0; int64(index*lanes.Count) < s.Launch.Block.Count(); index++ {
 		r.warps = append(r.warps, newWarp(s, index))
 	}
-	r.races, r.data = newDetector(s, len(r.warps)), newTransfer(s)
-	r.barriers = barriers{state: s, races: r.races, warps: r.warps}
+	unit.Spread, r.races, r.data = plan.Spread, newDetector(s, len(r.warps)), newTransfer(s)
+	r.relay = &relay{state: s, data: r.data, rounds: make([]pollRound, len(r.warps))}
+	r.races.relay, r.barriers = r.relay, barriers{state: s, races: r.races, warps: r.warps}
 	r.executor = executor{
-		state: s, calculator: calculator{state: s}, loops: &loops{s, inductor{state: s, races: r.races, jumps: map[jumpKey]bitvec.Term{}}},
-		memory:      &accessor{state: s, bounds: bounds{s}, races: r.races, data: r.data},
+		state: s, calculator: calculator{state: s}, relay: r.relay,
+		loops:       &loops{s, inductor{state: s, races: r.races, jumps: map[jumpKey]bitvec.Term{}}},
+		memory:      &accessor{state: s, bounds: bounds{s}, races: r.races, data: r.data, relay: r.relay},
 		collectives: &collectives{state: s, races: r.races, exchange: exchange{state: s}},
 	}
+	if w != nil {
+		r.join(w)
+	}
 	return r
+}
+
+// join makes the runner share global memory with the others of a world.
+func (r *Runner) join(w *world) {
+	r.state.Model, r.state.outcome = w.Model, w.outcome
+	r.races.reset()
+	r.relay.fences = handover.Fences{Rules: &w.rules, Clocks: [2]*race.Clocks{r.races.spaces[0].Clocks, r.races.spaces[1].Clocks}}
+	if w.history == nil {
+		w.history, w.contents = r.races.spaces[0].History, r.data.contents
+		r.data.reset(false)
+	}
+	r.races.spaces[0].History = w.history
+	for i, c := range w.contents {
+		if c != nil && c.Space == kernel.Global {
+			r.data.contents[i] = c
+		}
+	}
+}
+
+// enter prepares to run one of the blocks of a world.
+func (r *Runner) enter(block int) {
+	r.relay.reset(block)
+	r.races.spaces[1].Forget()
+	r.data.reset(true)
+	r.patience = patience{}
+	r.start(r.state.world.Blocks[block])
 }
 
 // Run runs the origin of a cohort. The box then says which other blocks behave like it, and
 // the recorder has their footprint. Both are valid until the next run.
 func (r *Runner) Run(c cohort.Cohort) (*Outcome, *cohort.Box, *footprint.Recorder) {
 	s := &r.state
-	r.begin(nil, 1)
+	s.outcome = &Outcome{}
 	s.Reset(c)
-	r.data.reset(false)
-	r.runBlock()
+	r.runAlone(false)
 	r.races.finish()
 	if s.TermCount() > 0 {
 		s.solver()
-		s.outcome.Holds, s.outcome.Block = s.InBox(c), r.blockTerm()
+		s.outcome.Holds, s.outcome.Block = s.InBox(c), s.blockTerm()
 		s.outcome.Excerpt = r.races.spaces[0].log.Excerpt(s.outcome.Block, s.outcome.Holds)
 	}
 	return s.outcome, &s.Box, &r.races.footprint
-}
-
-func (r *Runner) blockTerm() bitvec.Term {
-	s, index := &r.state, r.state.Terms().Int(0)
-	for dim := 2; dim >= 0; dim-- {
-		index = s.Terms().Add(s.Terms().Times(index, s.Grid[dim]), s.Term(kernel.I64, s.blockIndex(dim)))
-	}
-	return index
-}
-
-// Replay runs some blocks, one after the other, on the input of a model. If visit is not
-// nil, it gets each access to shared or global memory and each barrier, until it returns false.
-func (r *Runner) Replay(model *bitvec.Model, blocks []kernel.Dim, sought Sought, visit func(event fault.Event, phase int) bool) *Outcome {
-	s := &r.state
-	r.begin(model, len(blocks))
-	s.visit, r.races.sought = visit, sought
-	for i, block := range blocks {
-		if i > 0 {
-			r.races.nextBlock()
-		}
-		s.Reset(cohort.Single(block))
-		r.data.reset(i > 0)
-		r.runBlock()
-	}
-	return s.outcome
 }
 
 // Observe runs all blocks, one after the other, and returns what some places of global
 // memory then hold. A value is symbolic unless it is the same for all inputs and schedules.
 func (r *Runner) Observe(places []fault.Place) (*Outcome, []lanes.Scalar) {
 	s := &r.state
-	r.begin(nil, 1)
+	s.outcome = &Outcome{}
 	s.Reset(cohort.Single(kernel.Dim{}))
 	for n := int64(0); n < s.Grid.Count() && len(s.outcome.Doubts) == 0; n++ {
 		s.Box.Reset(cohort.Single(s.Grid.Position(n)))
-		s.blocks, s.outcome.Steps = s.blocks[:0], 0
-		r.races.reset(1)
-		r.data.reset(n > 0)
-		r.runBlock()
+		s.outcome.Steps = 0
+		r.runAlone(n > 0)
 	}
 	values := make([]lanes.Scalar, len(places))
 	for i, p := range places {
@@ -110,12 +123,6 @@ func (r *Runner) Observe(places []fault.Place) (*Outcome, []lanes.Scalar) {
 	return s.outcome, values
 }
 
-func (r *Runner) begin(model *bitvec.Model, blocks int) {
-	s := &r.state
-	s.Model, s.outcome, s.blocks, s.handOver, s.visit = model, &Outcome{}, s.blocks[:0], false, nil
-	r.races.reset(blocks)
-}
-
 // Admissible returns the condition that the arguments satisfy the launch's assumptions.
 func Admissible(in *memory.Inputs) bitvec.Term {
 	holds := bitvec.True
@@ -125,44 +132,94 @@ func Admissible(in *memory.Inputs) bitvec.Term {
 	return holds
 }
 
-func (r *Runner) runBlock() {
+func (r *Runner) runAlone(keepGlobal bool) {
+	r.races.reset()
+	r.data.reset(keepGlobal)
+	r.start(r.state.Box.Origin())
+	for r.advance(); !r.state.ended && r.wake(); {
+		r.advance()
+	}
+	r.diagnose()
+}
+
+func (r *Runner) start(block kernel.Dim) {
 	s := &r.state
-	s.blocks, s.ended, s.phase, r.executor.nextCheck = append(s.blocks, s.Box.Origin()), false, 0, s.outcome.Steps
+	s.block, s.ended, s.phase, r.executor.nextCheck = block, false, 0, s.outcome.Steps
 	s.assumed = Admissible(&s.Inputs)
+	exists := bitvec.True
 	for dim, f := range s.Launch.GridFormulas {
 		if f != nil {
-			s.exclude(s.Not(s.compare(kernel.SLess, kernel.I64, s.blockIndex(dim), s.Formula(f))))
+			exists = s.And(exists, s.compare(kernel.SLess, kernel.I64, s.blockIndex(dim), s.Formula(f)))
 		}
 	}
 	r.barriers.reset()
 	clear(r.executor.loops.inductor.jumps)
 	for _, w := range r.warps {
-		w.reset()
+		if w.reset(); exists == bitvec.False {
+			w.exit(w.next())
+		}
 	}
-	for s.ended = s.assumed == bitvec.False; !s.ended; {
-		if !r.runWarps() && !s.ended && !r.unblock() {
-			r.diagnose()
+	if exists != bitvec.False {
+		s.exclude(s.Not(exists))
+	}
+}
+
+// advance runs the block until all its threads have ended, wait or have yielded.
+func (r *Runner) advance() {
+	for s := &r.state; !s.ended && !s.paused; {
+		more := false
+		for i := range r.warps {
+			if w := r.warps[(r.firstWarp+i)%len(r.warps)]; !w.arrived && !s.paused {
+				r.executor.runWarp(w)
+				more = !s.ended && !s.paused && r.barriers.arrive(w) || more
+			}
+		}
+		if !more && (s.ended || s.paused || r.any(func(g *group) bool { return g.status == yielded }) || !r.unblock()) {
 			return
 		}
 	}
 }
 
-// runWarps gives each warp a turn, and tells whether any may have more to do.
-func (r *Runner) runWarps() (more bool) {
-	for _, w := range r.warps {
-		if !w.arrived {
-			r.executor.runWarp(w)
-			more = !r.state.ended && r.barriers.arrive(w) || more
-		}
-	}
+func (r *Runner) any(test func(*group) bool) bool {
+	return slices.ContainsFunc(r.warps, func(w *warp) bool { return slices.ContainsFunc(w.groups, test) })
+}
+
+func (r *Runner) finished() bool {
+	return !slices.ContainsFunc(r.warps, func(w *warp) bool { return len(w.groups) > 0 || w.running != nil })
+}
+
+// wake lets the groups that have yielded run again, and tells whether there are any.
+func (r *Runner) wake() (woken bool) {
 	for _, w := range r.warps {
 		for _, g := range w.groups {
 			if g.status == yielded || g.status == stuck && w.loops[r.state.Program.Ops[g.pc-1].Loop.Index].effects != r.state.effects {
-				g.status, more = runnable, true
+				g.status, woken = runnable, true
 			}
 		}
 	}
-	return more
+	return woken
+}
+
+// digest returns a hash of where the block's threads are, and of their registers.
+func (r *Runner) digest() (sum uint64) {
+	for _, w := range r.warps {
+		for _, g := range w.groups {
+			sum = (sum ^ sum>>31 + uint64(g.pc) + digest(g)) * 0x9e3779b97f4a7c15
+		}
+	}
+	return sum
+}
+
+// waitingAt returns a group that keeps the block from ending: one in a loop, if there is any.
+func (r *Runner) waitingAt() (waiter *group) {
+	for _, w := range r.warps {
+		for _, g := range w.groups {
+			if waiter == nil || waiter.status == waiting && g.status != waiting {
+				waiter = g
+			}
+		}
+	}
+	return waiter
 }
 
 // unblock finds a way on when all groups wait. Those that assume least come first.

@@ -18,22 +18,23 @@ type state struct {
 	memory.Inputs
 	outcome *Outcome
 
-	ctx    context.Context
-	blocks []kernel.Dim // the last is running, and the others ran before it in a replay
+	ctx   context.Context
+	block kernel.Dim
+	world *world // nil unless the run is part of a simulation
 	// assumed is what the inputs satisfy if the run has got this far.
 	assumed bitvec.Term
 	ended   bool
-	// handOver says that a value from another thread's strong write has decided something.
-	handOver bool
+	// pausing lets other blocks run after the next fence or write to a contended cell, which sets paused.
+	pausing, paused bool
+	changes         int64 // how often a value that matters has changed in its own memory
 	// unchecked marks a round of an induction that only computes registers, and alone one in which threads do not even meet.
 	unchecked, alone bool
 	// effects counts the stores and the barriers, which are what can end another thread's wait.
 	effects int64
 	phase   int
-	visit   func(event fault.Event, phase int) bool
 }
 
-func (s *state) replaying() bool { return s.Model != nil }
+func (s *state) replaying() bool { return s.world != nil }
 
 // certain tells whether a fault happens for every input, and is new. If that depends on the input, it becomes a suspicion.
 func (s *state) certain(key finding.Key, site *kernel.Site, condition bitvec.Term) bool {
@@ -61,7 +62,7 @@ func (s *state) see(key finding.Key, message string, events ...fault.Event) {
 }
 
 func (s *state) event(in *kernel.Instr, thread int, role string) fault.Event {
-	return fault.Event{Instr: in, Block: s.blocks[len(s.blocks)-1], Thread: s.Launch.Block.Position(int64(thread)), Role: role}
+	return fault.Event{Instr: in, Block: s.block, Thread: s.Launch.Block.Position(int64(thread)), Role: role}
 }
 
 // doubt records that the run does not cover what happens under a condition.
@@ -153,4 +154,23 @@ func (s *state) useTaint(op *code.Op, thread int, taint lanes.Taint, guard bitve
 		}
 		s.see(key, uninitialisedMessage(read, op.Instr), read, s.event(op.Instr, thread, "the use"))
 	}
+}
+
+// visit shows an event to whoever traces a simulation.
+func (s *state) visit(event fault.Event) {
+	s.ended = s.ended || !s.world.Visit(event, s.phase)
+}
+
+func (s *state) traced() bool { return s.world != nil && s.world.Visit != nil }
+
+// hang reports that a group never gets past where it is: its barrier, or the load that its loop waits on.
+func (s *state) hang(g *group, message string) {
+	at, role := g.op(), "the barrier"
+	if g.status != waiting {
+		at, role = s.Program.Ops[g.pc-1].Loop.Test(s.Program), "the wait"
+	}
+	if s.fails(fault.Hang, at, s.anyOf(g.lanes, g.guards)) {
+		s.report(fault.Hang, at, message, s.event(at.Instr, g.thread(g.lanes.First()), role))
+	}
+	s.outcome.Stopped = new(finding.KeyOf(fault.Hang, at.Lines, at.Lines))
 }

@@ -228,7 +228,7 @@ func (t *transfer) deliver(op *code.Op, p place, i int, d memory.Datum) {
 		return
 	}
 	if op.Valued && t.contended(op, p.object) {
-		if t.handOver = t.handOver || op.Matters; !t.replaying() {
+		if t.outcome.HandsOver = t.outcome.HandsOver || op.Matters; !t.replaying() {
 			d.Value = t.Fresh(op.Type)
 		}
 	}
@@ -250,6 +250,11 @@ func (t *transfer) store(g *group, op *code.Op, p place, d memory.Datum) {
 		d.Value = lanes.Number(0)
 	} else if t.contended(op, p.object) && !t.treatment(p.object).Commutes && !t.replaying() {
 		d.Value = t.Fresh(op.Type)
+	}
+	if c.Valued && t.replaying() && !d.Value.Symbolic && c.Load(g.thread(p.lane), p.offset, op.Type.Size(), true).Value != d.Value {
+		if t.changes++; c.Space == kernel.Global {
+			t.world.changes++
+		}
 	}
 	c.Store(g.thread(p.lane), p.offset, op.Type.Size(), d, t.And(g.guards.At(p.lane), p.when))
 }

@@ -103,6 +103,12 @@ func (l *layout) instruction(in *kernel.Instr) {
 		Arithmetic: in.Arithmetic(), Instr: in,
 		Valued: l.computed.defines(in), Traced: l.traced.defines(in), Matters: l.deciding.defines(in), Used: l.used.defines(in),
 	}
+	if in.Op == kernel.ReadSpecial && in.Special >= kernel.BlockX && in.Special <= kernel.BlockZ && op.Valued {
+		l.program.TellsBlocksApart = true
+	}
+	if in.Op == kernel.Barrier && in.Sync.Grid {
+		l.program.Waits = true
+	}
 	if _, runs := l.checked(in); !runs && !op.Valued && !op.Traced {
 		return
 	}

@@ -19,6 +19,8 @@ type Loop struct {
 	// Inductive says that a round hands nothing to the next but the slots in Changed.
 	Inductive bool
 	Changed   []Slot
+	// OnlyComputes says that it has no collective.
+	OnlyComputes bool
 	// Meets says that it has a barrier of the block.
 	Meets bool
 	// Exit is where all threads go on after it, if they need nothing that it changes. Otherwise it is -1.
@@ -28,6 +30,7 @@ type Loop struct {
 // study fills in what an induction must know of a loop.
 func (l *Loop) study(p *Program) {
 	var exits []int32
+	l.OnlyComputes = !slices.ContainsFunc(p.Ops[l.Enter:l.Repeat], func(op Op) bool { return op.Op.IsCollective() })
 	live := p.Ops[l.Enter+1].Live
 	set := make(SlotSet, len(live))
 	for i := l.Enter + 1; i < l.Repeat; i++ {
@@ -67,4 +70,20 @@ func (p *Program) handsOn(op *Op) bool {
 		return op.Instr.Args[1] != kernel.Const(0)
 	}
 	return false
+}
+
+// Test returns the last load in a loop whose value decides something and that another thread can
+// change. Without one, it returns the last branch or jump.
+func (l *Loop) Test(p *Program) (test *Op) {
+	for i := l.Enter + 1; i < l.Repeat; i++ {
+		op := &p.Ops[i]
+		if op.Op.IsAccess() && op.Matters && slices.ContainsFunc(op.Objects, (*memory.Object).CanRace) {
+			if test == nil || !test.Op.IsAccess() || op.Class.Scope >= test.Class.Scope {
+				test = op
+			}
+		} else if op.Op.IsTerminator() && op.Instr != nil && (test == nil || !test.Op.IsAccess()) {
+			test = op
+		}
+	}
+	return test
 }

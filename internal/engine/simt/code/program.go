@@ -88,6 +88,18 @@ type Program struct {
 
 	// Synchronises tells whether it has fences or acquires, which could order different blocks.
 	Synchronises bool
+	// TellsBlocksApart says that it computes with the index of the block.
+	TellsBlocksApart bool
+	// Waits says that it has a spin loop or a barrier of the grid.
+	Waits bool
+}
+
+// Follow returns the first operation from one on that is no jump.
+func (p *Program) Follow(pc int32) int32 {
+	for p.Ops[pc].Op == kernel.Jump {
+		pc = p.Ops[pc].Targets[0]
+	}
+	return pc
 }
 
 // Wants are what a program must compute beyond what decides its addresses and branches.
@@ -117,6 +129,7 @@ func (a *Analysis) Compile(wants Wants) *Program {
 	allocate(p)
 	for _, l := range p.Loops {
 		l.study(p)
+		p.Waits = p.Waits || l.Waits
 	}
 	return p
 }

@@ -102,7 +102,7 @@ func (a *Analysis) checked(in *kernel.Instr) ([]kernel.Operand, bool) {
 	case op.IsCollective(), op == kernel.Assert:
 		return in.Args[:1], true
 	}
-	return nil, in.Op == kernel.Unsupported
+	return nil, in.Op == kernel.Unsupported || in.Op == kernel.Fence
 }
 
 func (s *slice) addRoots() {

@@ -185,28 +185,9 @@ func (v *Value) expand() *Vector {
 	return v.vector
 }
 
-// Advance adds n to every lane of a value that has no terms.
-func (v *Value) Advance(n uint64) {
-	if v.base = (v.base + n) & v.typ.Mask(); v.spread {
-		for lane := range v.vector {
-			v.vector[lane] = (v.vector[lane] + n) & v.typ.Mask()
-		}
-	}
-}
-
-// Since returns how much some lanes of v have gained over an earlier value, if they all gained the same.
-func (v *Value) Since(earlier *Value, active Mask) (gain int64, ok bool) {
-	if v.symbolic&active != earlier.symbolic&active || v.typ.Bits() != earlier.typ.Bits() {
-		return 0, false
-	}
-	first := active.First()
-	step := (v.Bits(first) - earlier.Bits(first)) & v.typ.Mask()
-	for lane := range active.Each {
-		if v.symbolic.Has(lane) && (step != 0 || v.Bits(lane) != earlier.Bits(lane)) || (v.Bits(lane)-earlier.Bits(lane))&v.typ.Mask() != step {
-			return 0, false
-		}
-	}
-	return v.typ.Signed(step), step == 0 || v.typ != kernel.Pred && !v.typ.IsFloat()
+// SetNumber replaces the term in one lane.
+func (v *Value) SetNumber(lane int, bits uint64) {
+	v.vector[lane], v.symbolic = bits, v.symbolic&^Only(lane)
 }
 
 // Guards are the conditions under which each lane takes a path. Nil ones are all True.

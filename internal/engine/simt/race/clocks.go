@@ -9,6 +9,7 @@ import (
 type clock struct {
 	local  [lanes.Count]uint32 // for the lanes of its own warp
 	remote []uint32            // for all threads; nil is zeros
+	known  *Knowledge          // for other blocks
 
 	holders lanes.Mask // the lanes that have it; none once it must not change
 }
@@ -26,6 +27,7 @@ func (c *clock) knows(thread, other int, time uint32) bool {
 
 // Clocks are the order that barriers have made among the threads of a block, in one address space.
 type Clocks struct {
+	Block int      // its number in a run of several
 	time  []uint32 // of each warp; it goes up at each barrier
 	of    []*clock // by thread
 	dirty bool
@@ -49,7 +51,8 @@ func (c *Clocks) Reset() {
 	c.dirty = false
 }
 
-func (c *Clocks) tick(warp int) uint32 {
+// Tick returns the time of a warp, and advances it.
+func (c *Clocks) Tick(warp int) uint32 {
 	c.time[warp]++
 	c.dirty = true
 	return c.time[warp] - 1
@@ -65,13 +68,13 @@ func (c *Clocks) SyncWarp(warp int, among lanes.Mask) {
 		for lane := range among.Each {
 			if old := held[lane]; old != nil && old != last {
 				join(joined.local[:], old.local[:])
-				joined.remote, last = union(joined.remote, old.remote), old
+				joined.remote, joined.known, last = union(joined.remote, old.remote), Join(joined.known, old.known), old
 				old.holders &^= among
 			}
 			held[lane] = joined
 		}
 	}
-	now := c.tick(warp)
+	now := c.Tick(warp)
 	for lane := range among.Each {
 		joined.local[lane] = now
 	}
@@ -83,21 +86,22 @@ func join(into, from []uint32) {
 	}
 }
 
-func union(a, b []uint32) []uint32 {
-	if b == nil || a != nil && &a[0] == &b[0] {
-		return a
-	} else if a == nil {
-		return b
-	}
-	both := append([]uint32(nil), a...)
-	join(both, b)
-	return both
-}
-
 // A Meeting gathers what the threads that come to a barrier know. The zero one is empty.
 type Meeting struct {
-	known []uint32
-	last  *uint32 // the remote clock that was joined last
+	known   []uint32
+	last    *uint32 // the remote clock that was joined last
+	foreign *Knowledge
+}
+
+func (m *Meeting) add(c *clock, warp int) {
+	if c == nil {
+		return
+	}
+	if join(m.known[warp*lanes.Count:], c.local[:]); c.remote != nil && &c.remote[0] != m.last {
+		join(m.known, c.remote)
+		m.last = &c.remote[0]
+	}
+	m.foreign = Join(m.foreign, c.known)
 }
 
 // Arrive adds some lanes to a meeting.
@@ -105,14 +109,11 @@ func (c *Clocks) Arrive(m *Meeting, warp int, among lanes.Mask) {
 	if m.known == nil {
 		m.known = make([]uint32, len(c.of))
 	}
-	own, now := m.known[warp*lanes.Count:][:lanes.Count], c.tick(warp)
+	own, now := m.known[warp*lanes.Count:][:lanes.Count], c.Tick(warp)
 	var last *clock
 	for lane := range among.Each {
-		if held := c.of[warp*lanes.Count+lane]; held != nil && held != last {
-			if join(own, held.local[:]); held.remote != nil && &held.remote[0] != m.last {
-				join(m.known, held.remote)
-				m.last = &held.remote[0]
-			}
+		if held := c.of[warp*lanes.Count+lane]; held != last {
+			m.add(held, warp)
 			last = held
 		}
 		own[lane] = now
@@ -121,7 +122,7 @@ func (c *Clocks) Arrive(m *Meeting, warp int, among lanes.Mask) {
 
 // Depart orders some lanes after all that have arrived at a meeting, which they have too.
 func (c *Clocks) Depart(m *Meeting, warp int, among lanes.Mask) {
-	joined := &clock{remote: m.known, holders: among}
+	joined := &clock{remote: m.known, known: m.foreign, holders: among}
 	copy(joined.local[:], m.known[warp*lanes.Count:])
 	for lane := range among.Each {
 		if old := c.of[warp*lanes.Count+lane]; old != nil {

@@ -21,7 +21,7 @@ type record struct {
 // A Side is one of the accesses of a conflict.
 type Side struct {
 	Class  *code.Class
-	Block  int // counted by NextBlock
+	Block  int // its number in the run
 	Thread int
 }
 
@@ -36,6 +36,7 @@ type Conflict struct {
 
 // A History has the accesses to one address space that a later one may race with.
 type History struct {
+	// Clocks are those of the block that is running. Blocks may take turns with one history.
 	*Clocks
 	// Report gets the first conflict between two classes at each distance.
 	Report func(Conflict)
@@ -44,7 +45,6 @@ type History struct {
 	shadows  []shadow // by object
 	records  []record
 	epoch    uint32
-	block    uint16
 	touched  []lanes.Mask // the threads that have records, by warp
 	reported map[classPair]bool
 }
@@ -68,13 +68,6 @@ func (h *History) Reset() {
 	h.Forget()
 	h.Clocks.Reset()
 	clear(h.reported)
-	h.block = 0
-}
-
-// NextBlock prepares for another block, which nothing orders after the last.
-func (h *History) NextBlock() {
-	h.Clocks.Reset()
-	h.block++
 }
 
 // Forget drops all accesses, once a barrier has ordered them before all that are to come.
@@ -100,7 +93,7 @@ func (h *History) Access(o *memory.Object, class *code.Class, warp int, active l
 		s.reserve(o.Size >> o.Granule)
 	}
 	h.touched[warp] |= active
-	now := record{class: class.ID, time: h.time[warp], warp: uint16(warp), block: h.block}
+	now := record{class: class.ID, time: h.time[warp], warp: uint16(warp), block: uint16(h.Block)}
 	// Lanes that cannot race with each other share a record.
 	together := h.rules.Conflict(o, class, class, program.SubGroup) == ""
 	granules, shift, epoch, reader := int64(class.Size>>o.Granule), o.Granule, h.epoch, uint32(1)<<(warp&31)
@@ -136,12 +129,23 @@ func (h *History) Access(o *memory.Object, class *code.Class, warp int, active l
 	}
 }
 
+// maxForeign is how many records of other blocks are searched for one to replace. Those are the latest.
+const maxForeign = 8
+
 // update lets an access take the place of earlier ones like it. It fails if the list needs a new record.
 func (h *History) update(list int32, now *record) bool {
 	var spare *record
-	for i := list; i != 0; i = h.records[i].next {
+	for i, foreign := list, 0; i != 0 && foreign < maxForeign; i = h.records[i].next {
 		r := &h.records[i]
-		if r.warp != now.warp || r.class != now.class || r.block != now.block {
+		if r.block != now.block {
+			// Whatever races with an access that is ordered before this one races with this one too.
+			if foreign++; r.class == now.class && spare == nil {
+				if _, _, found := h.unordered(r, now, false); !found {
+					spare = r
+				}
+			}
+			continue
+		} else if r.warp != now.warp || r.class != now.class {
 			continue
 		}
 		if r.time == now.time {
@@ -153,7 +157,8 @@ func (h *History) update(list int32, now *record) bool {
 		}
 	}
 	if spare != nil {
-		spare.lanes, spare.time = now.lanes, now.time
+		now.next = spare.next
+		*spare = *now
 	}
 	return spare != nil
 }
@@ -165,7 +170,7 @@ func (h *History) check(o *memory.Object, granule int64, list int32, now *record
 		a, b := classes[r.class], classes[now.class]
 		always := a.NonCoherent || b.NonCoherent
 		if r.block != now.block {
-			distance, always = AcrossBlocks, true
+			distance = AcrossBlocks
 		} else if r.warp == now.warp {
 			if distance = program.SubGroup; r.lanes == now.lanes && r.lanes&(r.lanes-1) == 0 && !always {
 				continue
@@ -188,7 +193,7 @@ func (h *History) unordered(r, now *record, always bool) (earlier, later int, fo
 		later = int(now.warp)*lanes.Count + lane
 		for other := range r.lanes.Each {
 			earlier = int(r.warp)*lanes.Count + other
-			if always || earlier != later && !h.of[later].knows(later, earlier, r.time) {
+			if always || !(Moment{int(now.block), later, now.time, h.of[later]}).After(Moment{int(r.block), earlier, r.time, nil}) {
 				return earlier, later, true
 			}
 		}
