@@ -105,7 +105,7 @@ func expectFaults(t *testing.T, m *ptx.Module, path string) {
 
 func TestKernelsThroughNvcc(t *testing.T) {
 	testenv.Need(t, "nvcc")
-	for _, path := range []string{"testdata/language.cu", "testdata/faults.cu"} {
+	for _, path := range []string{"testdata/language.cu", "testdata/faults.cu", "testdata/vectors.cu"} {
 		t.Run(path, func(t *testing.T) { expectFaults(t, mustCompile(t, path, Options{Compiler: "nvcc"}).Module, path) })
 	}
 }

@@ -64,7 +64,7 @@ func takeTransfer(o *operation) transfer {
 		x.n = max(x.n, 1)
 	}
 	a := x.access
-	a.Align = x.n * x.t.whole().Size()
+	a.Align = max(x.n*x.t.whole().Size(), o.routine.aligned[o.st])
 	// OpenCL's volatile is not atomic.
 	if a.Order == program.Plain && o.take("weak", "volatile") == "volatile" && o.language != program.OpenCL {
 		a.Volatile, a.Order, a.Scope = true, program.Relaxed, program.System

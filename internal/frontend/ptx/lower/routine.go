@@ -19,6 +19,7 @@ type routine struct {
 	addressed map[*syntax.Variable]bool
 	// widened has the registers that get a 32-bit value extended, as a short pointer does before cvta.
 	widened map[int]bool
+	aligned map[*syntax.Statement]int // see copyAlignments
 	// inlinedIn has for each statement an index in debug.Inlined, or -1. It may be nil.
 	inlinedIn []int32
 	// assigned marks the registers that some statement sets. It is nil unless the others are fillers.

@@ -97,6 +97,8 @@ func (u *Unit) routine(f *syntax.Function) (*routine, error) {
 		}
 		if u.routines[f] = newRoutine(f, body, u.debug); u.language == program.OpenCL {
 			u.routines[f].findFillers()
+		} else if u.module.Debug {
+			u.routines[f].aligned = copyAlignments(u.routines[f])
 		}
 	}
 	return u.routines[f], nil

@@ -19,6 +19,7 @@ type Module struct {
 	Files     map[int]string // the paths that .loc refers to
 	// FromOpenCL says that the target has the texture mode that only OpenCL's compilers ask for.
 	FromOpenCL bool
+	Debug      bool // whether it is a debug build
 
 	sections  map[string][]source.Span
 	functions map[string]*Function

@@ -50,7 +50,8 @@ func (m *Module) declaration(s *scanner) {
 	case ".target":
 		s.next()
 		for m.Target = s.take(word, "a target"); s.accept(","); {
-			m.FromOpenCL = s.take(word, "an option") == "texmode_independent" || m.FromOpenCL
+			option := s.take(word, "an option")
+			m.FromOpenCL, m.Debug = m.FromOpenCL || option == "texmode_independent", m.Debug || option == "debug"
 		}
 	case ".address_size":
 		if s.next(); s.token == "32" {
