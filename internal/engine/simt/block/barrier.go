@@ -293,6 +293,7 @@ func (b *barriers) completeGuarded(force bool) bool {
 	for _, a := range absences {
 		if diverges := b.And(reached, a.when); force {
 			b.outcome.Suspect(a.key, op.Instr.Site, finding.Case{When: b.And(b.assumed, diverges)})
+			b.exclude(diverges) // on those inputs no thread gets any further
 		} else if b.possible(diverges) {
 			return false
 		}
