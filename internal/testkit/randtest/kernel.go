@@ -140,7 +140,7 @@ func (w *kernelWriter) chooseLaunch() {
 	}
 	w.grid, w.block = grids[w.IntN(len(grids))], blocks[w.IntN(len(blocks))]
 	// The reference is slow, so few kernels have both many blocks and large ones.
-	for w.grid.Count()*w.block.Count() > 256 && !w.oneIn(12) {
+	for w.grid.Count()*w.block.Count() > int64(192-when(w.Inputs, 128)) && !w.oneIn(12) {
 		w.block = blocks[w.IntN(len(blocks))]
 	}
 	w.blocks, w.threads = int(w.grid.Count()), int(w.block.Count())
