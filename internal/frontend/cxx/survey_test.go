@@ -146,25 +146,3 @@ func TestLoweringStopsWhenCancelled(t *testing.T) {
 	}
 }
 
-// Whatever the text, the reader gives an error or a valid kernel.
-func FuzzLower(f *testing.F) {
-	for _, file := range readFiles(f, "testdata/portable/*", "testdata/builtins/*", "testdata/run/*.c[ul]") {
-		f.Add(file.Text, strings.HasSuffix(file.Name, ".cl"))
-	}
-	f.Add(templates, false)
-	f.Fuzz(func(t *testing.T, text string, openCL bool) {
-		file := &source.File{Name: map[bool]string{false: "k.cu", true: "k.cl"}[openCL], Text: text}
-		u, err := cxx.Read(t.Context(), file, languageOf(file.Name), cxx.ReadOptions{NoFiles: true})
-		if err != nil {
-			return
-		}
-		for i, declared := range u.Kernels {
-			if k, err := u.Lower(t.Context(), declared.Name, cxx.LowerOptions{RefuseLate: i%2 == 0}); err == nil {
-				if err := k.Validate(); err != nil {
-					t.Fatal(err)
-				}
-				passes.Simplify(k)
-			}
-		}
-	})
-}

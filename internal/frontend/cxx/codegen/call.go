@@ -102,6 +102,8 @@ func (c calls) named(e *syntax.Call, name *syntax.Name, candidates []sema.Entity
 
 // invoke evaluates the arguments of a call, and then lowers the function.
 func (c calls) invoke(call invocation) emit.Value {
+	c.program.descend(call.at)
+	defer c.program.ascend()
 	f := call.function
 	switch {
 	case f.Decl.Deleted:

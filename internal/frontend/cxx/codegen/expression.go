@@ -98,6 +98,8 @@ func (x expressions) condition(e syntax.Expr) kernel.Operand {
 
 // lower goes by the kind of expression. If the caller will read the result, it may get that in place of the object.
 func (x expressions) lower(e syntax.Expr, read bool) emit.Value {
+	x.program.descend(e)
+	defer x.program.ascend()
 	x.At(e.Pos())
 	switch e := e.(type) {
 	case *evaluated:

@@ -26,6 +26,8 @@ const (
 	MaxCalls     = 200_000 // that are inlined, those for constants included
 	// MaxNesting bounds how deeply constants and deduced types may depend on others.
 	MaxNesting = 1024
+	// MaxDepth bounds the expressions, statements and calls within each other, over all of those.
+	MaxDepth = 10_000
 )
 
 // A Program is the declarations of a file, and what has been worked out about them.
@@ -40,7 +42,7 @@ type Program struct {
 	closures  map[use]*ctype.Type
 
 	ctx            context.Context // of the running Do
-	calls, nesting int
+	calls, nesting, depth int
 }
 
 // A use is a node in one instance of its function.
@@ -89,6 +91,16 @@ func (p *Program) Poll() {
 		panic(cancelled{err})
 	}
 }
+
+// descend counts a level of the walk, which keeps it within the stack. The caller defers ascend.
+func (p *Program) descend(at syntax.Node) {
+	if p.depth >= MaxDepth {
+		panic(source.Errorf(at.Pos(), "the code is nested more than %d deep once its calls are inlined", MaxDepth))
+	}
+	p.depth++
+}
+
+func (p *Program) ascend() { p.depth-- }
 
 // Builtin implements sema.Environment.
 func (p *Program) Builtin(name string) []sema.Entity { return p.names.Lookup(name) }

@@ -59,6 +59,8 @@ func (s statements) lower(stmt syntax.Stmt) {
 		return
 	}
 	s.program.Poll()
+	s.program.descend(stmt)
+	defer s.program.ascend()
 	outer := s.Statement
 	s.enter(stmt)
 	s.tolerate(func() { s.dispatch(stmt) })

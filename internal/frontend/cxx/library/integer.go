@@ -143,6 +143,8 @@ func addOpenCLIntegers(lang *Language) {
 	lang.add("mad_hi", "T = T T T", integers, lanewise(func(c *Call) emit.Value { return c.do(multiplyHigh(c), "+", c.Args[2]) }))
 	lang.add("mul24", "T = T T", integers, binary("*"))
 	lang.add("mad24", "T = T T T", integers, lanewise(func(c *Call) emit.Value { return c.do(c.do(c.Args[0], "*", c.Args[1]), "+", c.Args[2]) }))
+	narrow := where(func(t *ctype.Type) bool { return t.Lane().IsInteger() && ctype.SizeOf(t.Lane()) < 8 })
+	lang.add("upsample", "W = T U", narrow, lanewise(func(c *Call) emit.Value { return join(c, c.Args[0], c.Args[1]) }))
 	lang.add("rotate", "T = T T", integers, lanewise(func(c *Call) emit.Value {
 		x := unsigned(c.Args[0]) // a shift takes its count modulo the width
 		return c.do(c.do(x, "<<", c.Args[1]), "|", c.do(x, ">>", c.do(emit.Zero(x.Type), "-", c.Args[1])))

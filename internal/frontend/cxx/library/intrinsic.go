@@ -22,6 +22,8 @@ import (
 //	T&      a reference
 //	U, M    T without its sign, and the result of comparing two Ts
 //	N, E    as many ints as T has lanes, and one lane of T
+//	W       integers twice as wide as those of T
+//	R       as many lanes of T as the last argument has
 //	any     whatever scalar or vector is given
 //	order, scope, flags    an int that the IR needs as a constant
 //
@@ -172,6 +174,9 @@ func (in *Intrinsic) signature(n *Names, args []sema.Argument) (result *ctype.Ty
 		}
 		params = append(params, param)
 	}
+	if in.result == "R" {
+		return shaped(params[len(params)-1], t.Lane()), params
+	}
 	return n.typeOf(in.result, t), params
 }
 
@@ -222,6 +227,8 @@ func (n *Names) typeOf(word string, t *ctype.Type) *ctype.Type {
 		return t.Lane()
 	case "U":
 		return shaped(t, ctype.WithSign(t.Lane(), false))
+	case "W":
+		return shaped(t, ctype.IntegerOfSize(2*ctype.SizeOf(t.Lane()), t.Lane().Signed))
 	case "N":
 		return shaped(t, ctype.Int)
 	case "M":

@@ -39,6 +39,9 @@ func addOpenCLVectors(lang *Language) {
 	lang.add("distance fast_distance", "E = T T", reals, func(c *Call) emit.Value { return length(c, c.Binary("-", c.Args[0], c.Args[1])) })
 	lang.add("normalize fast_normalize", "T = T", reals, func(c *Call) emit.Value { return c.Binary("/", c.Args[0], length(c, c.Args[0])) })
 	lang.add("cross", "T = T T", where(func(t *ctype.Type) bool { return t.Len == 3 || t.Len == 4 }), crossProduct)
+	vectors := where(func(t *ctype.Type) bool { return t.Kind == ctype.KindVector && t.Len != 3 })
+	lang.add("shuffle", "R = T any", vectors, shuffleLanes)
+	lang.add("shuffle2", "R = T T any", vectors, shuffleLanes)
 	lang.add("prefetch", "void = any size_t", nil, ignore)
 }
 
@@ -48,6 +51,24 @@ func fold(c *Call, op string, v emit.Value) emit.Value {
 		result = c.do(result, op, v.Lane(i))
 	}
 	return result
+}
+
+// shuffleLanes picks among the lanes of all arguments but the last, which has their indices.
+func shuffleLanes(c *Call) emit.Value {
+	var lanes []emit.Value
+	last := len(c.Args) - 1
+	for _, v := range c.Args[:last] {
+		for i := range v.Lanes {
+			lanes = append(lanes, v.Lane(i))
+		}
+	}
+	return emit.Build(c.Result, func(i int) emit.Value {
+		index, picked := c.with(c.Args[last].Lane(i), "&", int64(len(lanes)-1)), lanes[0]
+		for j, lane := range lanes[1:] {
+			picked = c.Pick(c.with(index, "==", int64(j+1)).X, lane, picked)
+		}
+		return picked
+	})
 }
 
 func crossProduct(c *Call) emit.Value {

@@ -30,5 +30,6 @@ kernel void vectors(global int* zeros, global float* data) {
     assert(convert_int_rte(z + 2.5f) == 2 && convert_int4(v * 0.5f).z == 6 && convert_uchar_sat(z + 300.f) == 255);
     assert(abs(z - 5) - 6 > 0 && abs_diff(z - 1, INT_MAX) == 0x80000000u && sizeof(clz(1l)) == 8 && clz((uchar)(z + 1)) == 7 && ctz(z) == 32);
     assert(add_sat(INT_MAX, z + 1) == INT_MAX && sub_sat(z + 1u, 2u) == 0 && sub_sat(z - 2, INT_MAX) == INT_MIN && hadd(INT_MAX, INT_MAX - z) == INT_MAX);
+    assert(upsample((char)(z - 1), (uchar)2) == -254 && shuffle(v, (uint2)(z + 7, 0)).x == 4 && shuffle2(v, -v, (uint8)(z + 6)).s7 == -13);
     assert(rotate(z + 0x80000001u, 1u) == 3 && rotate(z + 5, 0) == 5 && mul_hi(z - 1, 1) == -1 && mad24(z + 2, 3, 4) == 10 && clamp(v, 2.f, 4.f).z == 4 && isnan(v).x == 0);
 }
