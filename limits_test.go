@@ -130,7 +130,7 @@ func pastLimits() map[string]input {
 		"includes are nested more than 64 deep":   kernel(`#include "0.h"`, "").including(1, "0.h", `#include "0.h"`),
 		"more than 4096 includes":                 kernel(times(4097, "#include \"0.h\"\n"), "").including(1, "0.h", ""),
 		"calls are nested more than 64 deep":      kernel("__device__ void f() { f(); }", "f();"),
-		"more than 1000000 calls":                 kernel(fmt.Sprintf(doubling, ""), times(16, "f16(x);")),
+		"more than 200000 calls":                  kernel(fmt.Sprintf(doubling, ""), times(16, "f16(x);")),
 		"each other more than 1024 deep":          kernel("const int c0 = 1;"+times(2000, "const int c$ = c@;"), "*x = c2000;"),
 		"together more than 4000000 instructions": kernel("", times(5000, "*x = 1;")).with(Options{Block: 1024}),
 		"more than 100000 instructions":           kernel(fmt.Sprintf(doubling, times(100, "*x = 1;")), "f10(x);"),

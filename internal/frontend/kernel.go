@@ -38,23 +38,13 @@ func parseKernel(ctx context.Context, file *source.File, language program.Dialec
 	if err != nil {
 		return nil, err
 	}
-	how := cxx.LowerOptions{TemplateArgs: spec.TemplateArgs(), Mentions: spec.Mentions(), CheckSubscripts: true}
-	k, err := unit.Lower(ctx, spec.KernelName(), how)
-	if err == nil {
-		return launchKernel(ctx, k, unit, spec, opts)
+	k, err := unit.Lower(ctx, spec.KernelName(), cxx.LowerOptions{
+		TemplateArgs: spec.TemplateArgs(), Mentions: spec.Mentions(), CheckSubscripts: true, RefuseLate: true,
+	})
+	if err != nil {
+		return nil, err
 	}
-	// What is not supported counts only if a thread can reach it. The reader's own words for it are the best.
-	how.RefuseLate = true
-	k, lateErr := unit.Lower(ctx, spec.KernelName(), how)
-	if lateErr != nil {
-		return nil, lateErr
-	}
-	p, lateErr := launchKernel(ctx, k, unit, spec, opts)
-	first, _ := errors.AsType[*source.Error](err)
-	if reached, ok := errors.AsType[*source.Error](lateErr); ok && first != nil && first.Span == reached.Span {
-		return nil, first
-	}
-	return p, lateErr
+	return launchKernel(ctx, k, unit, spec, opts)
 }
 
 func launchKernel(ctx context.Context, k *kernel.Kernel, unit *cxx.Unit, spec *launch.Spec, opts Options) (*program.Program, error) {

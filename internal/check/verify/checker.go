@@ -119,6 +119,9 @@ func (c *Checker) allows(t *Target, f *fault.Fault) bool {
 func (t *Target) locate(err error) error {
 	if refusal, ok := errors.AsType[*simt.Refusal](err); ok {
 		if at := t.Sources.Span(refusal.Site.InUserCode()); at.File != nil {
+			if refusal.Site != nil && refusal.Site.Refusal != nil {
+				return refusal.Site.Refusal
+			}
 			return source.Unsupportedf(at, "%s is not supported", refusal.What)
 		}
 		return err

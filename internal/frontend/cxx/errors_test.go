@@ -41,7 +41,9 @@ func TestErrors(t *testing.T) {
 
 func TestLimits(t *testing.T) {
 	doubling, calls := "#define M0 x x\n", "__device__ void f0() {}\n"
+	members := "struct S0 {};\n"
 	for i := 1; i < 40; i++ {
+		members += fmt.Sprintf("struct S%d { S%d a, b; };\n", i, i-1)
 		doubling += fmt.Sprintf("#define M%d M%d M%[2]d\n", i, i-1)
 		calls += fmt.Sprintf("__device__ void f%d() { f%d(); f%[2]d(); }\n", i, i-1)
 	}
@@ -54,6 +56,10 @@ func TestLimits(t *testing.T) {
 		{in(strings.Repeat("++*p;", 6e4)), "a thread has more than"},
 		{strings.Repeat("namespace a {", 1e4), "nested more than"},
 		{doubling + "M39", "tokens"},
+		{"struct S { __device__ S() {} __device__ S(S, int = 0) {} };" + in("S a, b = a;"), "once its calls are inlined"},
+		{members + in("S39 s;"), "more than 16384 members"},
+		{"template <int N> struct S { S<N + 1> next; };" + in("S<0> s;"), "more than 256 deep"},
+		{"constexpr int spin() { for (;;) {} }" + in("int a[spin()];"), "more than 5000000 steps"},
 		{calls + in("f39();"), "calls"},
 	} {
 		if got, _ := refusal("k.cu", c[0]); !strings.Contains(got, c[1]) {

@@ -146,3 +146,41 @@ func TestLoweringStopsWhenCancelled(t *testing.T) {
 	}
 }
 
+func TestPredefinedMacrosAndHeaders(t *testing.T) {
+	const kernelOf = "\n__global__ void k(S* p) { assert(sizeof(S) == 8 && __CUDA_ARCH__ == 900); }"
+	const plain = "struct S { char c; int n; };"
+	for _, c := range []struct {
+		text string
+		opts cxx.ReadOptions
+		want string
+	}{
+		{plain, cxx.ReadOptions{Arch: 90}, "0 assertions"},
+		{plain, cxx.ReadOptions{}, "1 assertions"},
+		{plain, cxx.ReadOptions{Defines: map[string]string{"NDEBUG": ""}}, "0 assertions"},
+		{"#pragma pack(push, 1)\nstruct T {};\n#pragma pack(pop)\n" + plain, cxx.ReadOptions{Arch: 90}, "0 assertions"},
+		{"#pragma pack(1)\n" + plain, cxx.ReadOptions{}, "packed is not supported"},
+		{"#include <vector>\n#include <stdio.h>\n#include <mine.h>\n" + plain, cxx.ReadOptions{}, "[k.cu:3:10: cannot find the header mine.h, so it is read as empty]"},
+	} {
+		u, err := cxx.Read(t.Context(), &source.File{Name: "k.cu", Text: c.text + kernelOf}, languageOf("k.cu"), c.opts)
+		if err != nil {
+			t.Fatal(err)
+		}
+		k, err := u.Lower(t.Context(), "", cxx.LowerOptions{})
+		got := fmt.Sprint(err)
+		if err == nil {
+			got = fmt.Sprint(len(instructions(k, kernel.Assert)), " assertions ", u.Warnings)
+		}
+		if !strings.Contains(got, c.want) {
+			t.Errorf("%s: got %q, want %q", c.text, got, c.want)
+		}
+	}
+}
+
+func TestHIPLaunchesAreFound(t *testing.T) {
+	u := readUnit(t, &source.File{Name: "k.hip", Text: `template <int A, int B> __global__ void k(int) {}
+int main() { hipLaunchKernelGGL(HIP_KERNEL_NAME(k<1, 2>), dim3(3), dim3(4, 5), 6, 0, 7); }`})
+	launches := u.Kernels[0].Launches
+	if len(launches) != 1 || fmt.Sprint(launches[0].Instance, launches[0].Grid, launches[0].Block, launches[0].SharedBytes) != "k<1, 2>3 4x5 6" {
+		t.Errorf("got %v", launches)
+	}
+}

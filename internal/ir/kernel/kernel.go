@@ -87,6 +87,8 @@ type Site struct {
 	// Span is the exact text, and Statement the whole statement around it. Only the
 	// built-in reader knows them.
 	Span, Statement source.Span
+	// Refusal is that reader's own error for an Unsupported instruction here, or nil.
+	Refusal *source.Error
 }
 
 // String returns FILE:LINE:COLUMN.

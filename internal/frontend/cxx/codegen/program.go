@@ -41,7 +41,7 @@ type Program struct {
 	described map[use]emit.Value
 	closures  map[use]*ctype.Type
 
-	ctx            context.Context // of the running Do
+	ctx                   context.Context // of the running Do
 	calls, nesting, depth int
 }
 

@@ -272,7 +272,7 @@ func (c *Code) Mark() Mark { return Mark{c.Builder.Block, len(c.Builder.Block.In
 func (c *Code) Refuse(from Mark, why *source.Error) {
 	c.Builder.Block, from.block.Instrs = from.block, from.block.Instrs[:from.length]
 	site := SiteOf(why.Span)
-	site.Function, site.Caller = c.Function, c.Caller
+	site.Function, site.Caller, site.Refusal = c.Function, c.Caller, why
 	c.Emit(&kernel.Instr{Op: kernel.Unsupported, Name: subject(why.Message), Site: site})
 }
 

@@ -109,6 +109,9 @@ func (t *translator) leave(b, next *kernel.Block) {
 	var last *kernel.Block
 	switch end.Op {
 	case kernel.Unsupported:
+		if end.Site != nil && end.Site.Refusal != nil {
+			panic(end.Site.Refusal)
+		}
 		panic(t.memory.refuse(end.Site, "%s", end.Name))
 	case kernel.Jump:
 		last = orEnd(end.Targets[0])
