@@ -31,6 +31,8 @@ func TestLaunchesAreFoundWithTheirConstants(t *testing.T) {
 		{"for (int threads = 1; threads < 9; threads *= 2) k<<<1, threads>>>(0);", "1 " + unknown + " 0"},
 		{"for (auto threads : {1, 2}) k<<<1, threads>>>(0);", "1 " + unknown + " 0"},
 		{"auto f = [](int threads) { k<<<1, threads>>>(0); };", "1 " + unknown + " 0"},
+		{"auto [threads, rest] = plan(); k<<<1, threads>>>(0);", "1 " + unknown + " 0"},
+		{"Setting<int> threads(3); k<<<1, threads>>>(0);", "1 " + unknown + " 0"},
 		{"int n = 1; while (more()) { k<<<n, 1>>>(0); n++; }", unknown + " 1 0"},
 		{"int n = 1; change(n); k<<<n, 1>>>(0);", unknown + " 1 0"},
 		{`int n = 1; scanf("%d", &n); k<<<n, 1>>>(0);`, unknown + " 1 0"},

@@ -94,7 +94,8 @@ func (h *host) mayDeclare(i int) bool {
 	before, after := h.body[i-1], h.body[i+1].Text
 	typed := before.Kind == token.Word && !isStatementKeyword(before.Text)
 	return h.body[i].Kind == token.Word && (typed && slices.Contains([]string{"=", "(", "{", ";", ",", ":", "[", ")"}, after) ||
-		slices.Contains([]string{">", "&", "&&", "*", ","}, before.Text) && (after == "=" || after == ":"))
+		slices.Contains([]string{">", "&", "&&", "*", ",", "["}, before.Text) && (after == "=" || after == ":") ||
+		before.Text == ">" && (after == "(" || after == "{" || after == ";"))
 }
 
 func (h *host) declaration(start int) bool {
@@ -111,6 +112,10 @@ func (h *host) declaration(start int) bool {
 		switch {
 		case !ok || v.Specifiers&types.Typedef != 0:
 			h.locals = append(h.locals, d)
+		case v.Bindings != nil:
+			for _, name := range v.Bindings {
+				h.hide(name, v.Span)
+			}
 		case v.Init != nil && (v.Specifiers&(types.Const|types.Constexpr) != 0 || !h.mayChange(v)):
 			v.Specifiers |= types.Constexpr | types.Static
 			h.locals = append(h.locals, v)
