@@ -112,8 +112,8 @@ func (o *Outcome) noteAbsences(opts outcome.Options) {
 	if o.Incomplete == "" && len(o.Answer.Faults) == 0 && len(o.Answer.Allowed) == 0 {
 		o.AssertFails, o.Terminates = outcome.No, outcome.Yes
 		o.noteState()
-	} else if o.Racy == outcome.Yes && len(o.Program.Observed) == 0 && !slices.ContainsFunc(o.Answer.Faults, stopsThread) {
-		o.noteState() // the run that races has ended
+	} else if o.Incomplete == "" && len(o.Program.Observed) == 0 && !slices.ContainsFunc(slices.Concat(o.Answer.Faults, o.Answer.Allowed), stopsThread) {
+		o.noteState() // a run that races ends all the same
 	}
 	if !opts.Termination {
 		o.Terminates = outcome.Unknown

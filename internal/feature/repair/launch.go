@@ -103,6 +103,9 @@ func (p *placer) run(ctx context.Context, opts Options, r *Result) (err error) {
 		if r.Reason = p.explain(*stuck); p.gaveUp {
 			r.Incomplete = "some edits took too long to judge"
 		}
+		if len(p.first.gaps) > 0 && stuck.isRace() {
+			r.note("Fences and memory orders are tried only at a small launch, on given inputs and with the built-in reader.")
+		}
 		return nil
 	}
 	return p.deliver(ctx, best, opts, r)
