@@ -15,6 +15,8 @@ func clangArguments(t *tool, s *settings, in *input) []string {
 	args := []string{"-S", "-O0", "-g", "-w", "-fno-color-diagnostics", "-iquote", filepath.Dir(in.path)}
 	if in.language == program.OpenCL {
 		args = append(args, "-x", "cl", "-cl-std=CL2.0", "--target=nvptx64-nvidia-nvcl", "-march="+s.arch, "-Xclang", "-cl-ext=+all")
+		// OpenCL has no assert, but the built-in reader takes it.
+		args = append(args, "-D", "assert(condition)=((condition) ? (void)0 : __builtin_trap())")
 		if t.release < alwaysKeepsVec3 {
 			// Otherwise a store of a vector of three writes an undefined fourth element.
 			args = append(args, "-Xclang", "-fpreserve-vec3-type")

@@ -188,6 +188,7 @@ var computations = []struct {
 	{".shared .u32 s[4]; mov.u32 %r1, s; st.shared.u32 [%r1+8], 7; cvta.shared.u64 %d1, s; ld.u32 %r0, [%d1+8]", 7},
 	{".shared .u32 s; cvta.shared.u64 %d1, s; isspacep.shared %p0, %d1", 1},
 	{"isspacep.shared %p0, %out", 0},
+	{".local .u32 a[2]; cvta.local.u64 %d1, a; add.s64 %d1, %d1, 4; isspacep.local %p0, %d1", 1},
 	{"red.global.add.u32 [%out+8], 5; red.max.u32 [%out+8], -1; red.min.s32 [%out+8], 3; ld.u32 %r0, [%out+8]", 0xffffffff},
 	{"st.u32 [%out+8], 3; atom.inc.u32 %r1, [%out+8], 3; ld.u32 %r0, [%out+8]", 0},
 	{"atom.cas.b64 %d1, [%out+8], 0, 9; atom.cas.b64 %d1, [%out+8], 0, 4; ld.u64 %d0, [%out+8]", 9},

@@ -122,6 +122,13 @@ func TestParametersWithoutDebugInformation(t *testing.T) {
 	}
 }
 
+func TestAParameterDoesNotPointToLocalMemory(t *testing.T) {
+	k := lowered(t, entry("add.s64 %d0, %out, 4; isspacep.local %p0, %d0; @%p0 trap; st.u32 [%d0], 1;"))
+	if len(k.Blocks) != 1 {
+		t.Errorf("the branch is still there, among %d blocks", len(k.Blocks))
+	}
+}
+
 func TestFind(t *testing.T) {
 	m, err := Read(t.Context(), "k.ptx", header+
 		".entry _ZN3ops6reduceIfLj128EEEvPT_() .reqntid 128 {} .entry _ZN3ops6reduceIiLj64EEEvPT_() .maxntid 8, 8 {} .entry plain() {}", Options{})

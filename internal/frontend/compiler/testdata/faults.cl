@@ -20,6 +20,10 @@ kernel void early_return() {
     barrier(CLK_LOCAL_MEM_FENCE); // barrier-divergence
 }
 
+kernel void failed_assertion() {
+    assert(get_local_id(0) < 31); // assertion
+}
+
 kernel void past_the_end() {
     local float tile[63];
     tile[get_local_linear_id()] = 0; // out-of-bounds

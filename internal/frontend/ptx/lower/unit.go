@@ -163,8 +163,12 @@ func (u *Unit) lower(ctx context.Context, r *routine, maxRecursion int) (*kernel
 	if err := passes.SimplifyContext(ctx, k); err != nil {
 		return nil, err
 	}
+	if inferLayouts(k, untyped); settleSpaces(k) {
+		if err := passes.SimplifyContext(ctx, k); err != nil {
+			return nil, err
+		}
+	}
 	j.variables.dropUnused()
-	inferLayouts(k, untyped)
 	return k, nil
 }
 
