@@ -22,7 +22,7 @@ import (
 var models = catalog.New(catalog.Config{NoFiles: true})
 
 func TestAxiomaticEngineAgrees(t *testing.T) {
-	trySeeds(t, 40, randtest.KernelOptions{Tiny: true}, func(ctx context.Context, s *subject) ([]string, error) {
+	trySeeds(t, 40, kernels(randtest.KernelOptions{Tiny: true}), func(ctx context.Context, s *subject) ([]string, error) {
 		if _, err := compareEngine(ctx, s); err != nil {
 			return nil, err
 		}
@@ -43,7 +43,7 @@ func compareAxiomatic(ctx context.Context, s *subject) ([]string, error) {
 	for _, f := range run.Faults {
 		want = append(want, f.Kind)
 	}
-	r, p, err := checkUnderPTX(ctx, s, want == nil)
+	r, p, err := checkUnderPTX(ctx, s, outcome.Options{Verdict: want != nil})
 	if refusal, ok := errors.AsType[*source.Error](err); ok {
 		return []string{leftOut + refusal.Message}, nil
 	} else if err != nil {
@@ -79,7 +79,7 @@ func compareAxiomatic(ctx context.Context, s *subject) ([]string, error) {
 	return []string{correct}, nil
 }
 
-func checkUnderPTX(ctx context.Context, s *subject, withStates bool) (*outcome.Result, *program.Program, error) {
+func checkUnderPTX(ctx context.Context, s *subject, opts outcome.Options) (*outcome.Result, *program.Program, error) {
 	var cells []string
 	for i := range s.Launch.Buffers["out"].Size / 4 {
 		cells = append(cells, fmt.Sprintf("out[%d];", i))
@@ -95,7 +95,7 @@ func checkUnderPTX(ctx context.Context, s *subject, withStates bool) (*outcome.R
 	}
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
-	r, err := model.Check(ctx, p, outcome.Options{Verdict: !withStates})
+	r, err := model.Check(ctx, p, opts)
 	return r, p, err
 }
 

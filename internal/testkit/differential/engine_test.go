@@ -17,15 +17,15 @@ import (
 )
 
 func TestEngineAgreesWithReference(t *testing.T) {
-	trySeeds(t, 30, randtest.KernelOptions{}, compareEngine)
+	trySeeds(t, 30, kernels(randtest.KernelOptions{}), compareEngine)
 }
 
 func TestEngineAgreesWithEveryInput(t *testing.T) {
-	trySeeds(t, 20, randtest.KernelOptions{Inputs: true}, compareEngine)
+	trySeeds(t, 20, kernels(randtest.KernelOptions{Inputs: true}), compareEngine)
 }
 
 func TestEngineAgreesWithEveryArgument(t *testing.T) {
-	trySeeds(t, 10, randtest.KernelOptions{Ranges: true}, compareEngine)
+	trySeeds(t, 10, kernels(randtest.KernelOptions{Ranges: true}), compareEngine)
 }
 
 // settings are the engine's defaults, all techniques off, and each off with several workers.

@@ -134,8 +134,12 @@ func (c *tally) report(t *testing.T, tried int, needed ...string) {
 	}
 }
 
+func kernels(opts randtest.KernelOptions) func(uint64) randtest.Kernel {
+	return func(seed uint64) randtest.Kernel { return randtest.CUDAKernel(seed, opts) }
+}
+
 // trySeeds makes a comparison on each of some random kernels, on all cores.
-func trySeeds(t *testing.T, quick int, opts randtest.KernelOptions, compare comparison) {
+func trySeeds(t *testing.T, quick int, generate func(seed uint64) randtest.Kernel, compare comparison) {
 	var (
 		next, failed atomic.Int64
 		seen         tally
@@ -145,7 +149,7 @@ func trySeeds(t *testing.T, quick int, opts randtest.KernelOptions, compare comp
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
 			for n := int(next.Add(1)) - 1; n < count && int(failed.Load()) < *failures; n = int(next.Add(1)) - 1 {
-				random := randtest.CUDAKernel(uint64(*firstSeed+n), opts)
+				random := generate(uint64(*firstSeed + n))
 				labels, err := compare.on(t.Context(), random)
 				if d, ok := errors.AsType[*disagreement](err); ok {
 					t.Logf("seed %d: shrinking: %v", *firstSeed+n, d)
