@@ -129,37 +129,42 @@ func (c *Cell) phaseStart(position int) int {
 	return position
 }
 
-func (c *Cell) phaseEnd(start int) int {
-	for start++; !c.cuts[start]; {
-		start++
-	}
-	return start
-}
-
 // during returns the condition that a read's value is one that the cell has in some phases, while the
 // writes which are ordered after the read are still to come. It leaves out the value at the end if it is open.
 func (r *Read) during(b *bitvec.Table, start, end int, open bool) bitvec.Term {
-	c, cond := r.cell, bitvec.False
-	for ; start < end; start = c.phaseEnd(start) {
-		var sum, all uint64
-		for k := start; k < c.phaseEnd(start); k++ {
-			if all += c.amount(k); !c.Writes[k].At.After(r.at) {
-				sum += c.amount(k)
+	type stretch struct{ first, more uint64 }
+	var values []stretch
+	c := r.cell
+	add := func(first, more uint64) {
+		if n := len(values) - 1; n >= 0 && first == values[n].first+values[n].more+1 && more < c.Type.Mask()-values[n].more {
+			values[n].more += more + 1
+		} else {
+			values = append(values, stretch{first, more})
+		}
+	}
+	finishes := true
+	for next := start; start < end && finishes; start = next {
+		var sum uint64
+		for next = start; next == start || !c.cuts[next]; next++ {
+			if c.Writes[next].At.After(r.at) {
+				finishes = false
+			} else {
+				sum += c.amount(next)
 			}
 		}
-		finishes := sum == all && !c.Writes[start].At.After(r.at)
-		if c.phaseEnd(start) == start+1 {
+		if next == start+1 {
 			sum = 0
 		} else if finishes {
 			sum--
 		}
-		gained := b.Sub(r.Variable, b.Const(c.Type, c.value(start)))
-		if cond = b.Or(cond, b.Not(b.Less(b.Const(c.Type, sum), gained, false))); !finishes {
-			return cond
-		}
+		add(c.value(start), sum)
 	}
-	if open {
-		return cond
+	if finishes && !open {
+		add(c.value(end), 0)
 	}
-	return b.Or(cond, b.Equal(r.Variable, b.Const(c.Type, c.value(end))))
+	cond := bitvec.False
+	for _, s := range values {
+		cond = b.Or(cond, b.Not(b.Less(b.Const(c.Type, s.more), b.Sub(r.Variable, b.Const(c.Type, s.first)), false)))
+	}
+	return cond
 }

@@ -11,7 +11,20 @@ import (
 type Knowledge struct{ chunks []*chunk }
 
 // A chunk has the times of some blocks' threads.
-type chunk [16][]uint32
+type chunk struct {
+	times [chunkSize][]uint32
+	// within has the last few chunks that were found to know all that it does. A thousand blocks
+	// that pass one barrier all make the same comparisons.
+	within [4]*chunk
+}
+
+const chunkSize = 16
+
+func (c *chunk) fitsIn(other *chunk) *chunk {
+	copy(c.within[1:], c.within[:])
+	c.within[0] = other
+	return other
+}
 
 func (k *Knowledge) chunk(n int) *chunk {
 	if k == nil || n >= len(k.chunks) {
@@ -21,8 +34,8 @@ func (k *Knowledge) chunk(n int) *chunk {
 }
 
 func (k *Knowledge) of(block int) []uint32 {
-	if c := k.chunk(block / len(chunk{})); c != nil {
-		return c[block%len(c)]
+	if c := k.chunk(block / chunkSize); c != nil {
+		return c.times[block%chunkSize]
 	}
 	return nil
 }
@@ -52,21 +65,21 @@ func Join(a, b *Knowledge) *Knowledge {
 }
 
 func joinChunks(a, b *chunk) *chunk {
-	if a == nil {
+	if a == nil || b != nil && slices.Contains(a.within[:], b) {
 		return b
-	} else if b == nil || a == b {
+	} else if b == nil || a == b || slices.Contains(b.within[:], a) {
 		return a
 	}
 	var both chunk
 	isA, isB := true, true
-	for i := range both {
-		both[i] = union(a[i], b[i])
-		isA, isB = isA && same(both[i], a[i]), isB && same(both[i], b[i])
+	for i := range both.times {
+		both.times[i] = union(a.times[i], b.times[i])
+		isA, isB = isA && same(both.times[i], a.times[i]), isB && same(both.times[i], b.times[i])
 	}
 	if isB {
-		return b
+		return a.fitsIn(b)
 	} else if isA {
-		return a
+		return b.fitsIn(a)
 	}
 	return new(both)
 }
@@ -168,7 +181,7 @@ func knowing(block int, times []uint32) *Knowledge {
 	if times == nil {
 		return nil
 	}
-	k, c := &Knowledge{make([]*chunk, block/len(chunk{})+1)}, new(chunk)
-	c[block%len(c)], k.chunks[len(k.chunks)-1] = times, c
+	k, c := &Knowledge{make([]*chunk, block/chunkSize+1)}, new(chunk)
+	c.times[block%chunkSize], k.chunks[len(k.chunks)-1] = times, c
 	return k
 }
