@@ -5,10 +5,12 @@ import (
 	"context"
 	"fmt"
 	"math/bits"
+	"slices"
 	"sync"
 
 	"github.com/lakmus-project/lakmus/internal/engine/simt/block"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/code"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/handover"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/memory"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/race"
@@ -95,6 +97,9 @@ func (j *job) planOf(wants code.Wants, comparing map[*memory.Object]bool, how lo
 		Spread: j.Off&AffineLanes != 0, FullShadow: j.Off&SmallShadow != 0, Induction: how.induction, LongLoop: how.long,
 		Unroll: int64(j.Unroll), Depth: how.depth, MaxSteps: cmp.Or(j.MaxSteps, DefaultMaxSteps), MaxTerms: maxTerms, MaxBytes: j.MaxMemory / int64(j.Workers),
 	}
+	if comparing != nil {
+		plan.MaxTerms /= 8
+	}
 	plan.Needs.Add(j.needs)
 	return plan
 }
@@ -124,6 +129,9 @@ func (j *job) deepen(found *findings, comparing map[*memory.Object]bool) (*pass,
 		how.depth *= depthFactor
 		p = j.settle(found, comparing, how)
 	}
+	if len(p.plan.Facts) > 0 && p.plan.Program.Waits && j.Scheduler == HSA {
+		p.addGap(fault.Gap{Reason: "hsa does not promise to run a block that holds a lock"})
+	}
 	if p.refused != nil {
 		return nil, (*Refusal)(p.refused)
 	}
@@ -133,12 +141,25 @@ func (j *job) deepen(found *findings, comparing map[*memory.Object]bool) (*pass,
 	return p, nil
 }
 
-// settle makes passes until one needs nothing more.
+// settle makes passes until one needs nothing more. Where atomics return values that decide
+// something, a first pass only counts their writes, to see which facts hold.
 func (j *job) settle(found *findings, comparing map[*memory.Object]bool, how loopPolicy) *pass {
+	var survey handover.Census
+	var facts handover.Facts
 	for {
-		p := newPass(j, j.plan(code.Wants{}, comparing, how), found)
+		plan := j.plan(code.Wants{}, comparing, how)
+		p := newPass(j, plan, found)
+		plan.Facts, p.surveys = facts, facts == nil && slices.ContainsFunc(plan.Program.Objects, func(t code.Treatment) bool { return t.Drawn })
 		p.run()
-		if j.needs.Add(p.needs); !p.needs.Any() || j.ctx.Err() != nil {
+		switch j.needs.Add(p.needs); {
+		case j.ctx.Err() != nil, p.refused != nil && !p.needs.Any():
+			return p
+		case p.needs.Any():
+		case p.surveys:
+			survey, facts = p.census, p.census.Facts()
+		case len(facts) > 0 && !survey.Covers(p.census, facts):
+			clear(facts)
+		default:
 			return p
 		}
 	}

@@ -42,7 +42,7 @@ func (j *judge) settle(outcome *block.Outcome, origin int64) {
 			}
 		}
 		for _, s := range outcome.Suspicions {
-			j.addGap(unconfirmed(s.Key, s.Site, ""))
+			j.suspect(s.Key, s.Site, "")
 		}
 		return
 	}
@@ -138,7 +138,7 @@ func (j *judge) decide(s *finding.Suspicion, q inquiry) bool {
 		if j.ctx.Err() != nil {
 			return false
 		} else if err != nil {
-			j.addGap(undecided(s, err))
+			j.suspect(s.Key, s.Site, excuseFor(err).Error())
 			return false
 		} else if w.blocks == nil {
 			// It may follow from another fault, which is reported.
@@ -151,7 +151,7 @@ func (j *judge) decide(s *finding.Suspicion, q inquiry) bool {
 		}
 		j.addLead(w.model)
 	}
-	j.addGap(unconfirmed(s.Key, s.Site, excuse))
+	j.suspect(s.Key, s.Site, excuse)
 	return false
 }
 
@@ -204,9 +204,10 @@ func unconfirmed(key finding.Key, site *kernel.Site, excuse string) fault.Gap {
 	return fault.Gap{Site: site, Reason: reason}
 }
 
-func undecided(s *finding.Suspicion, err error) fault.Gap {
+// excuseFor returns the reason for which a solver has given up.
+func excuseFor(err error) error {
 	if errors.Is(err, bitvec.ErrTooHard) {
-		return unconfirmed(s.Key, s.Site, bitvec.ErrTooHard.Error())
+		return bitvec.ErrTooHard
 	}
-	return unconfirmed(s.Key, s.Site, bitvec.ErrRounded.Error())
+	return bitvec.ErrRounded
 }

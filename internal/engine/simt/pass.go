@@ -11,6 +11,7 @@ import (
 	"github.com/lakmus-project/lakmus/internal/engine/simt/cohort"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/finding"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/footprint"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/handover"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/memory"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/race"
 	"github.com/lakmus-project/lakmus/internal/ir/fault"
@@ -25,6 +26,8 @@ type pass struct {
 	found *findings
 	atlas footprint.Atlas
 	queue *queue
+	// surveys says that the pass only takes a census.
+	surveys bool
 
 	lock      sync.Mutex // for all below
 	needs     block.Needs
@@ -37,6 +40,8 @@ type pass struct {
 	induced   bool
 	handsOver bool
 	leads     []*bitvec.Model // inputs on which a fault is suspected
+	census    handover.Census
+	suspects  map[fault.Gap]finding.Key // what the gaps of unconfirmed faults stand for
 	guarded   map[*memory.Object]bool
 	excerpts  map[int64]*race.Excerpt // by block
 	kept      int                     // how many terms those hold
@@ -47,7 +52,7 @@ type pass struct {
 func newPass(j *job, plan *block.Plan, found *findings) *pass {
 	return &pass{
 		job: j, plan: plan, found: found, atlas: footprint.Atlas{Rules: &plan.Rules, Grid: j.grid},
-		queue: newQueue(cohort.Grid(j.grid, j.Off&Cohorts == 0)), guarded: map[*memory.Object]bool{}, excerpts: map[int64]*race.Excerpt{}, reported: time.Now(),
+		queue: newQueue(cohort.Grid(j.grid, j.Off&Cohorts == 0)), census: handover.Census{}, suspects: map[fault.Gap]finding.Key{}, guarded: map[*memory.Object]bool{}, excerpts: map[int64]*race.Excerpt{}, reported: time.Now(),
 	}
 }
 
@@ -58,10 +63,10 @@ func (p *pass) run() {
 	}
 	p.work()
 	workers.Wait()
-	if p.grid.Count() > 1 && p.useful() {
+	if p.grid.Count() > 1 && !p.surveys && p.useful() {
 		p.compareFootprints()
 	}
-	if p.grid.Count() > 1 && p.useful() {
+	if p.grid.Count() > 1 && !p.surveys && p.useful() {
 		p.compareExcerpts()
 	}
 }
@@ -78,11 +83,11 @@ func (p *pass) work() {
 		}
 		outcome, box, recorder := runner.Run(c)
 		origin := p.grid.Index(c.Origin)
-		if p.grid.Count() > 1 && p.plan.Comparing == nil {
+		if p.grid.Count() > 1 && p.plan.Comparing == nil && !p.surveys {
 			p.atlas.Add(recorder, box.Cohort())
 		}
 		p.queue.put(box.Rest())
-		if !outcome.Needs.Any() {
+		if !outcome.Needs.Any() && !p.surveys {
 			judge.settle(outcome, origin)
 		}
 		covered := box.Cohort()
@@ -102,6 +107,10 @@ func (p *pass) absorb(outcome *block.Outcome, origin, blocks int64) bool {
 	defer p.lock.Unlock()
 	p.needs.Add(outcome.Needs)
 	p.handsOver = p.handsOver || outcome.HandsOver
+	for writer, tally := range outcome.Census {
+		tally.Count *= blocks
+		p.census.Add(writer, *tally)
+	}
 	maps.Copy(p.guarded, outcome.Guarded)
 	if outcome.Refused != nil && (p.refused == nil || origin < p.refuser) {
 		p.refused, p.refuser = outcome.Refused, origin
@@ -112,7 +121,7 @@ func (p *pass) absorb(outcome *block.Outcome, origin, blocks int64) bool {
 	if p.induced = p.induced || outcome.Induced; outcome.Solver != nil {
 		p.terms = max(p.terms, outcome.Solver.Table.Len())
 	}
-	if outcome.Excerpt != nil && p.grid.Count() > 1 {
+	if outcome.Excerpt != nil && !p.surveys && p.grid.Count() > 1 {
 		p.excerpts[origin], p.kept = outcome.Excerpt, p.kept+outcome.Solver.Table.Len()
 	}
 	if p.done += blocks; p.Progress != nil && time.Since(p.reported) > progressPeriod {
@@ -136,6 +145,19 @@ func (p *pass) addGap(gap fault.Gap) {
 	defer p.lock.Unlock()
 	if !slices.Contains(p.gaps, gap) {
 		p.gaps = append(p.gaps, gap)
+	}
+}
+
+// suspect records a fault that has been neither ruled out nor seen.
+func (p *pass) suspect(key finding.Key, site *kernel.Site, excuse string) {
+	gap := unconfirmed(key, site, excuse)
+	p.addGap(gap)
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	if known, ok := p.suspects[gap]; !ok || p.found.has(known, rankIncidental) {
+		p.suspects[gap] = key
+	} else if known != key {
+		p.suspects[gap] = finding.Key{}
 	}
 }
 
@@ -172,7 +194,7 @@ func (p *pass) compareFootprints() {
 		key := race.KeyOf(overlap.Kind, overlap.Classes[0], overlap.Classes[1])
 		if p.useful() && !p.found.has(key, rankAcross) {
 			if confirmed, excuse := judge.replay(key, witness{blocks: overlap.Blocks[:], offset: overlap.Offset}, rankAcross); !confirmed {
-				p.addGap(unconfirmed(key, overlap.Classes[1].Instr.Site, excuse))
+				p.suspect(key, overlap.Classes[1].Instr.Site, excuse)
 			}
 		}
 	}

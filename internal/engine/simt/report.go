@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/lakmus-project/lakmus/internal/engine/simt/block"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/code"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/finding"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/memory"
 	"github.com/lakmus-project/lakmus/internal/ir/fault"
@@ -18,10 +20,14 @@ func (j *job) compareValues(found *findings) {
 	objects, alike := map[*memory.Object]bool{}, map[finding.Key]bool{}
 	for key, s := range found.sightings {
 		if key.Sides == finding.TwoWrites && s.Events[0].Instr.Op == kernel.Store && s.Events[1].Instr.Op == kernel.Store {
-			alike[key] = true
 			// The same lines may race in other objects too.
+			written := map[*memory.Object]bool{}
 			for _, o := range j.analysis.WrittenAt(s.Events[0].Instr.Site) {
-				objects[o] = true
+				written[o] = true
+			}
+			if !j.differs(s.Sighting, written) {
+				alike[key] = true
+				maps.Copy(objects, written)
 			}
 		}
 	}
@@ -36,8 +42,18 @@ func (j *job) compareValues(found *findings) {
 	}
 }
 
+// differs runs a race again with random values where its input leaves a choice, and tells
+// whether the writes then differ. Most do, and that is much quicker than a proof.
+func (j *job) differs(s *finding.Sighting, objects map[*memory.Object]bool) bool {
+	blocks := slices.Compact([]kernel.Dim{s.Events[1].Block, s.Events[0].Block})
+	outcome, _ := block.Simulate(j.ctx, j.plan(code.Wants{}, objects, loopPolicy{}), block.Simulation{
+		Model: j.memory.ModelOf(s.Input).Random(), Blocks: blocks, Sought: &block.Sought{Lines: s.Key.Lines, Offset: s.Events[0].Place.Offset}, MaxSteps: 1 << 22,
+	})
+	return outcome.Differ
+}
+
 func (j *job) report(found *findings, last *pass) fault.Report {
-	r := fault.Report{Gaps: last.gaps}
+	r := fault.Report{Gaps: slices.DeleteFunc(last.gaps, func(gap fault.Gap) bool { return found.has(last.suspects[gap], rankIncidental) })}
 	counted := map[finding.Key]bool{} // without their Sides
 	var allowed []*finding.Sighting
 	for _, key := range slices.SortedFunc(maps.Keys(found.sightings), finding.Key.Compare) {

@@ -47,7 +47,7 @@ func (j *job) decide(found *findings) (*pass, error) {
 		}
 	}
 	last, err := j.deepen(found, nil)
-	if err != nil || !last.handsOver || len(last.gaps) == 0 || j.ctx.Err() != nil {
+	if err != nil || !last.handsOver && !waits || len(last.gaps) == 0 || j.ctx.Err() != nil {
 		return last, err
 	}
 	if e := j.newExplorer(found); e == nil {

@@ -3,6 +3,7 @@ package bitvec
 import (
 	"maps"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
@@ -36,6 +37,13 @@ func (m *Model) Clone() *Model {
 func Uniform(n uint64) *Model {
 	m := NewModel()
 	m.wish = func(kernel.Type) uint64 { return n }
+	return m
+}
+
+// Random makes m fill in small numbers that differ, and returns it.
+func (m *Model) Random() *Model {
+	random := rand.New(rand.NewPCG(1, 2))
+	m.wish = func(kernel.Type) uint64 { return random.Uint64N(100) }
 	return m
 }
 

@@ -91,8 +91,8 @@ func (a *accessor) known(g *group, op *code.Op, o *memory.Object, among lanes.Ma
 	if !a.unchecked && (o.CanRace() || a.FullShadow && o.Space == kernel.Global) {
 		a.races.known(g, op, o, among, &a.offsets, slope)
 	}
-	if a.replaying() {
-		a.relay.after(g, op, o, among, &a.offsets)
+	if a.relay.poll(g, op, o, among, &a.offsets); a.replaying() {
+		a.relay.after(g, op, o, among)
 	}
 	if a.traced() && (o.Space == kernel.Global || o.Space == kernel.Shared) {
 		for lane := range among.Each {
@@ -112,8 +112,8 @@ func (a *accessor) pinShared(g *group, op *code.Op) {
 }
 
 func (a *accessor) unknown(g *group, op *code.Op, o *memory.Object, lane int, offset lanes.Scalar, when bitvec.Term) {
-	if !a.unchecked && o.CanRace() {
+	a.data.lane(g, op, o, lane, offset, when)
+	if a.relay.poll(g, op, o, lanes.Only(lane), nil); !a.unchecked && o.CanRace() {
 		a.races.unknown(g, op, o, lane, offset, a.And(g.guards.At(lane), when))
 	}
-	a.data.lane(g, op, o, lane, offset, when)
 }

@@ -17,6 +17,7 @@ import (
 type barriers struct {
 	*state
 	races  *detector
+	facts  *facts
 	warps  []*warp
 	open   [barrierCount]barrier
 	phases phases
@@ -172,6 +173,7 @@ func meets(a, b *code.Op) bool {
 // pass lets the groups that have met go on.
 func (b *barriers) pass(groups []*group, wholeBlock bool) {
 	for _, g := range groups {
+		b.facts.meet(g)
 		for lane := 0; b.traced() && lane < lanes.Count; lane++ {
 			if g.lanes.Has(lane) {
 				b.visit(b.event(g.op().Instr, g.thread(lane), "the barrier"))

@@ -17,6 +17,7 @@ import (
 type collectives struct {
 	*state
 	races    *detector
+	facts    *facts
 	exchange exchange
 }
 
@@ -160,6 +161,7 @@ func (c *collectives) complete(groups []*group) {
 	w, op := first.warp, first.op()
 	fenced := op.Instr.Sync.Fenced
 	for _, g := range groups {
+		c.facts.meet(g)
 		fenced &= g.op().Instr.Sync.Fenced
 	}
 	if fenced != 0 {

@@ -73,7 +73,7 @@ func (d *detector) reset() {
 	for i := range d.spaces {
 		d.spaces[i].Reset()
 		d.spaces[i].log.Reset()
-		d.spaces[i].lasting = d.FullShadow || d.replaying() && (race.Spaces[i] == program.Global || d.Program.Synchronises)
+		d.spaces[i].lasting = d.FullShadow || len(d.Facts) > 0 && race.Spaces[i] == program.Global || d.replaying() && (race.Spaces[i] == program.Global || d.Program.Synchronises)
 	}
 	for _, o := range d.Objects {
 		d.uncertain[o.ID] = !d.replaying() && (d.Needs.Uncertain[o] || d.Comparing[o])
@@ -99,6 +99,11 @@ func (d *detector) known(g *group, op *code.Op, o *memory.Object, among lanes.Ma
 	}
 	if d.replaying() && d.world.Sought != nil {
 		among = d.world.Sought.lanes(op, among, offsets)
+		for lane := 0; d.Comparing != nil && op.Op == kernel.Store && lane < lanes.Count; lane++ {
+			if among.Has(lane) {
+				d.world.stored[[2]int{d.spaces[0].Block, g.thread(lane)}] = g.value(op.Args[1+(d.world.Sought.Offset-int64(offsets[lane]))/int64(op.Type.Size())]).Bits(lane)
+			}
+		}
 	}
 	if g.guards != nil || d.assumed != bitvec.True {
 		include(&d.outcome.Guarded, o)
@@ -124,7 +129,7 @@ func (d *detector) unknown(g *group, op *code.Op, o *memory.Object, lane int, of
 		if d.Comparing != nil {
 			e.Value = d.stored(g, op, lane, at, granule)
 		}
-		log.Add(o, op.Class, g.thread(lane), e)
+		log.Add(o, op, g.thread(lane), e)
 	}
 }
 
@@ -145,8 +150,11 @@ const handOverGap = "fences and atomics may order this access with another threa
 func (d *detector) conflict(c race.Conflict) {
 	o, later, earlier := c.Object, c.Later.Class, c.Earlier.Class
 	switch key := race.KeyOf(c.Kind, earlier, later); {
+	case d.Comparing != nil && d.replaying():
+		stored := d.world.stored
+		d.outcome.Differ = d.outcome.Differ || later.Write && earlier.Write && stored[[2]int{c.Earlier.Block, c.Earlier.Thread}] != stored[[2]int{c.Later.Block, c.Later.Thread}]
 	case d.Comparing != nil:
-	case d.outcome.Guarded[o] || d.guardedSync:
+	case d.outcome.Guarded[o] || d.guardedSync || !d.replaying() && len(d.Facts) > 0 && o.Space == kernel.Global:
 		d.outcome.Needs.AddUncertain(o)
 	case d.replaying() && !d.certifying() && earlier.Write && earlier.Scope != program.NoScope && later.Scope == program.NoScope && d.relay.observed[d.relay.key(o, c.Offset&^int64(earlier.Size-1))]:
 		// In PTX, reading a write orders it before later accesses to that place, with no fence.
@@ -246,7 +254,7 @@ func (d *detector) guardedBarrier(fenced program.Space, passes func(thread int) 
 	d.guardedSync = true
 	for i := range d.spaces {
 		if fenced&race.Spaces[i] != 0 {
-			d.spaces[i].log.Barrier(passes)
+			d.spaces[i].log.GuardedBarrier(passes)
 		}
 	}
 }

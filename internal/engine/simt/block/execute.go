@@ -19,6 +19,7 @@ type executor struct {
 	collectives *collectives
 	loops       *loops
 	relay       *relay
+	facts       *facts
 
 	nextCheck int64 // the step at which to look at the limits again
 }
@@ -59,6 +60,8 @@ func (e *executor) runGroup(g *group) {
 		case kind == kernel.Fence:
 			if e.replaying() {
 				e.relay.fences.Fence(w.index, g.lanes, op.Instr.Access)
+			} else {
+				e.facts.fence(g, op)
 			}
 			if e.paused = e.pausing && !e.world.Starve; e.paused {
 				g.pc++
@@ -104,7 +107,6 @@ func (e *executor) control(g *group, op *code.Op) bool {
 		w.loops[op.Loop.Index], g.pc = loopState{}, op.Targets[0]
 		e.relay.startRound(w, op.Loop)
 	case code.Repeat:
-		e.relay.startRound(w, op.Loop)
 		return e.loops.repeat(g, op)
 	case kernel.Exit:
 		w.exit(g)

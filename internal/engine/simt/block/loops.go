@@ -24,6 +24,8 @@ type loopState struct {
 // loops bounds the loops whose end is not known, and keeps long ones from starving other threads.
 type loops struct {
 	*state
+	relay    *relay
+	facts    *facts
 	inductor inductor
 }
 
@@ -52,6 +54,12 @@ func (l *loops) repeat(g *group, op *code.Op) bool {
 	w, loop := g.warp, op.Loop
 	s := &w.loops[loop.Index]
 	g.pc = op.Targets[0]
+	round := l.relay.rounds[w.index]
+	l.relay.startRound(w, loop)
+	if round.loop == loop && round.attempts == 1 && !round.impure && !l.replaying() && l.facts.retries(g) {
+		w.drop(g)
+		return false
+	}
 	if w.induction != nil && w.induction.loop == loop {
 		return l.inductor.advance(g)
 	}

@@ -8,6 +8,7 @@ package block
 import (
 	"github.com/lakmus-project/lakmus/internal/engine/simt/code"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/finding"
+	"github.com/lakmus-project/lakmus/internal/engine/simt/handover"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/memory"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/race"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
@@ -20,6 +21,7 @@ type Plan struct {
 	Memory *memory.Map
 	Grid   kernel.Dim // the largest that the arguments allow
 	Needs  Needs
+	Facts  handover.Facts
 
 	// Comparing has the objects in which to look only for writes of different values.
 	Comparing map[*memory.Object]bool
@@ -90,10 +92,12 @@ type Outcome struct {
 	Stopped *finding.Key
 	// Guarded has the objects in the footprint that are accessed only for some inputs.
 	Guarded map[*memory.Object]bool
+	Census  handover.Census // of the origin alone
 	Steps   int64
 	// HandsOver says that what one thread does depends on when another does something.
 	HandsOver bool
 	Input     *bitvec.Model // that a simulation has used
+	Differ    bool          // whether a simulation that compares values has seen two writes race with different ones
 	Induced   bool          // whether induction has taken the place of some rounds
 
 	// Solver has the terms of the run, and is nil if there are none. Holds is the condition

@@ -32,10 +32,12 @@ type cellKey struct {
 // A pollRound is the present round of a warp's spin loop. If it does nothing but read and
 // test one cell, then a round that fails might as well not have happened.
 type pollRound struct {
-	loop   *code.Loop
-	impure bool
-	reads  [lanes.Count]*handover.Read
-	access *kernel.Access
+	loop     *code.Loop
+	impure   bool
+	attempt  *code.Op
+	attempts int // on locks
+	reads    [lanes.Count]*handover.Read
+	access   *kernel.Access
 	// The private memory that it has written, and that it has read before that.
 	written, carried []cellKey
 }
@@ -101,7 +103,7 @@ func (r *relay) access(g *group, op *code.Op, o *memory.Object, lane int, offset
 			}
 		}
 	}
-	if w.spoiled = w.spoiled || exchanges; op.Op == kernel.Load || fails {
+	if w.spoiled = w.spoiled || exchanges; op.Reads && (op.Op == kernel.Load || w.Certify) || fails {
 		return
 	}
 	// In some models a thread's later stores pass on its earlier release.
@@ -128,28 +130,40 @@ func (r *relay) certifyRead(g *group, op *code.Op, cell *handover.Cell, lane int
 	if !op.Matters {
 		return
 	}
-	if op.Op == kernel.Atomic && op.Instr.Access.Update == kernel.FetchAdd && !r.Program.TellsBlocksApart && !r.ticketed && op.Objects[0].Space == kernel.Global {
+	if !op.Reads && op.Instr.Access.Update == kernel.FetchAdd && !r.Program.TellsBlocksApart && !r.ticketed && op.Objects[0].Space == kernel.Global {
 		r.ticketed = true
 		w.tickets[cell]++
 		return
 	}
-	read, round := w.certificate.Read(cell, r.fences.Now(g.thread(lane)), op.Op == kernel.Atomic), &r.rounds[g.warp.index]
+	read, round := w.certificate.Read(cell, r.fences.Now(g.thread(lane)), !op.Reads), &r.rounds[g.warp.index]
 	r.data.loaded[0].values[lane] = r.Scalar(read.Variable)
 	round.impure = round.impure || round.reads[lane] != nil
 	round.reads[lane], round.access = read, op.Instr.Access
 }
 
 // after notes an access that all its lanes have done.
-func (r *relay) after(g *group, op *code.Op, o *memory.Object, among lanes.Mask, offsets *lanes.Vector) {
+func (r *relay) after(g *group, op *code.Op, o *memory.Object, among lanes.Mask) {
 	if op.Instr.Access.Order != program.Plain && r.handles(o) {
 		if op.Instr.Access.Order == program.SeqCst && !r.world.Certify {
 			r.fences.Fence(g.warp.index, among, &kernel.Access{Order: program.SeqCst, Scope: op.Instr.Access.Scope})
 		}
 		r.fences.Tick(g.warp.index)
 	}
+}
+
+// poll notes an access in a warp's present round. The offsets are nil if they are not known.
+func (r *relay) poll(g *group, op *code.Op, o *memory.Object, among lanes.Mask, offsets *lanes.Vector) {
 	round := &r.rounds[g.warp.index]
-	if round.loop == nil || round.impure || o.Space != kernel.Private {
-		round.impure = round.impure || op.Op != kernel.Load
+	switch {
+	case round.loop == nil || round.impure:
+		return
+	case !r.replaying() && r.Facts[handover.Writer{Instr: op.Instr, Object: o}].Role == handover.Locks:
+		if round.attempt != op {
+			round.attempt, round.attempts = op, round.attempts+1
+		}
+		return
+	case o.Space != kernel.Private || offsets == nil:
+		round.impure = !op.Reads || o.Space == kernel.Private
 		return
 	}
 	for lane := range among.Each {
@@ -165,7 +179,7 @@ func (r *relay) after(g *group, op *code.Op, o *memory.Object, among lanes.Mask,
 
 // startRound notes that a warp starts a round of a loop.
 func (r *relay) startRound(w *warp, loop *code.Loop) {
-	if r.certifying() && loop.Waits {
+	if loop.Waits && (r.certifying() || len(r.Facts) > 0) {
 		r.rounds[w.index] = pollRound{loop: loop, impure: len(loop.Changed) > 0 || !loop.OnlyComputes}
 	}
 }

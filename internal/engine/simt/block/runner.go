@@ -27,6 +27,7 @@ type Runner struct {
 	races    *detector
 	data     *transfer
 	relay    *relay
+	facts    *facts
 
 	firstWarp int // to get a turn
 	patience  patience
@@ -44,13 +45,15 @@ func newRunner(ctx context.Context, plan *Plan, unit *lanes.Unit, w *world) *Run
 		r.warps = append(r.warps, newWarp(s, index))
 	}
 	unit.Spread, r.races, r.data = plan.Spread, newDetector(s, len(r.warps)), newTransfer(s)
+	r.facts = &facts{state: s, log: &r.races.spaces[0].log}
+	r.data.facts = r.facts
 	r.relay = &relay{state: s, data: r.data, rounds: make([]pollRound, len(r.warps))}
-	r.races.relay, r.barriers = r.relay, barriers{state: s, races: r.races, warps: r.warps}
+	r.races.relay, r.barriers = r.relay, barriers{state: s, facts: r.facts, races: r.races, warps: r.warps}
 	r.executor = executor{
-		state: s, calculator: calculator{state: s}, relay: r.relay,
-		loops:       &loops{s, inductor{state: s, races: r.races, jumps: map[jumpKey]bitvec.Term{}}},
+		state: s, calculator: calculator{state: s}, relay: r.relay, facts: r.facts,
+		loops:       &loops{s, r.relay, r.facts, inductor{state: s, races: r.races, jumps: map[jumpKey]bitvec.Term{}}},
 		memory:      &accessor{state: s, bounds: bounds{s}, races: r.races, data: r.data, relay: r.relay},
-		collectives: &collectives{state: s, races: r.races, exchange: exchange{state: s}},
+		collectives: &collectives{state: s, facts: r.facts, races: r.races, exchange: exchange{state: s}},
 	}
 	if w != nil {
 		r.join(w)
@@ -91,6 +94,7 @@ func (r *Runner) Run(c cohort.Cohort) (*Outcome, *cohort.Box, *footprint.Recorde
 	s.outcome = &Outcome{}
 	s.Reset(c)
 	r.runAlone(false)
+	r.facts.finish(len(r.warps) * lanes.Count)
 	r.races.finish()
 	if s.TermCount() > 0 {
 		s.solver()
@@ -135,6 +139,10 @@ func Admissible(in *memory.Inputs) bitvec.Term {
 func (r *Runner) runAlone(keepGlobal bool) {
 	r.races.reset()
 	r.data.reset(keepGlobal)
+	clear(r.relay.rounds)
+	if len(r.state.Facts) > 0 {
+		r.facts.reset()
+	}
 	r.start(r.state.Box.Origin())
 	for r.advance(); !r.state.ended && r.wake(); {
 		r.advance()

@@ -14,7 +14,8 @@ import (
 type transfer struct {
 	*state
 	contents []*memory.Contents // by object; nil if it is enough to know what it starts with
-	loaded   []element          // one for each register of the present access
+	facts    *facts
+	loaded   []element // one for each register of the present access
 	result   lanes.Value
 }
 
@@ -181,9 +182,10 @@ func (t *transfer) lane(g *group, op *code.Op, o *memory.Object, lane int, offse
 		}
 		switch op.Op {
 		case kernel.Load:
-			t.deliver(op, p, i, t.load(g, op, p, op.Valued && (t.replaying() || !t.contended(op, o))))
+			t.deliver(op, p, i, t.load(g, op, p, op.Valued && !t.varies(op, o)), t.varies(op, o))
 		case kernel.Store:
 			v := g.value(op.Args[1+i])
+			t.facts.write(g, op, p)
 			t.store(g, op, p, memory.Datum{Value: v.Lane(lane), Taint: v.Taint(lane)})
 		default:
 			t.update(g, op, p)
@@ -194,6 +196,11 @@ func (t *transfer) lane(g *group, op *code.Op, o *memory.Object, lane int, offse
 // contended tells whether the outcome of an access depends on the schedule.
 func (t *transfer) contended(op *code.Op, o *memory.Object) bool {
 	return op.Instr.Access.Order != program.Plain && t.treatment(o).Contended
+}
+
+// varies tells whether what a load gets may come from a write that the run does not have, or in another order.
+func (t *transfer) varies(op *code.Op, o *memory.Object) bool {
+	return !t.replaying() && (t.contended(op, o) || len(t.Facts) > 0 && t.Program.Synchronises && o.Space == kernel.Global && o.Written)
 }
 
 func (t *transfer) load(g *group, op *code.Op, p place, valued bool) memory.Datum {
@@ -223,14 +230,12 @@ func (t *transfer) load(g *group, op *code.Op, p place, valued bool) memory.Datu
 }
 
 // deliver hands what a lane has read to a register.
-func (t *transfer) deliver(op *code.Op, p place, i int, d memory.Datum) {
+func (t *transfer) deliver(op *code.Op, p place, i int, d memory.Datum, anything bool) {
 	if !setsRegisters(op) {
 		return
 	}
-	if op.Valued && t.contended(op, p.object) {
-		if t.outcome.HandsOver = t.outcome.HandsOver || op.Matters; !t.replaying() {
-			d.Value = t.Fresh(op.Type)
-		}
+	if t.outcome.HandsOver = t.outcome.HandsOver || op.Matters && t.contended(op, p.object); op.Valued && anything {
+		d.Value = t.Fresh(op.Type)
 	}
 	into := &t.loaded[i]
 	into.values[p.lane] = t.Select(op.Type, p.when, d.Value, into.values[p.lane])
@@ -269,7 +274,11 @@ func (t *transfer) update(g *group, op *code.Op, p place) {
 		t.useTaint(op, thread, old.Taint, guard)
 		old.Taint, d.Taint = lanes.Taint{}, t.Taints.Union(d.Taint, last.Taint(p.lane)).WithBits(op.Type.Mask())
 	}
-	t.deliver(op, p, 0, old)
+	found, known := t.facts.write(g, op, p)
+	if known {
+		old.Value = found
+	}
+	t.deliver(op, p, 0, old, racing && !known)
 	if c := t.contents[p.object.ID]; how.Valued && racing && how.Commutes {
 		if d.Taint.Bits == 0 && c.Defer(thread, p.offset, kernel.Arithmetic{Op: update.Operation(op.Type), Type: op.Type}, d.Value, guard) {
 			return

@@ -71,7 +71,8 @@ type world struct {
 	history  *race.History      // of global memory
 	contents []*memory.Contents // of the same
 	cells    map[cellKey]*handover.Cell
-	changes  int64 // how often a value in global memory that matters has changed
+	stored   map[[2]int]uint64 // by block and thread, at the place that is sought
+	changes  int64             // how often a value in global memory that matters has changed
 
 	rules       handover.Rules
 	certificate *handover.Certificate
@@ -87,7 +88,7 @@ type world struct {
 func Simulate(ctx context.Context, plan *Plan, sim Simulation) (*Outcome, Verdict) {
 	w := &world{
 		Simulation: sim, ctx: ctx, plan: plan, outcome: &Outcome{}, random: rand.New(rand.NewPCG(sim.Seed, 0)),
-		cells: map[cellKey]*handover.Cell{}, tickets: map[*handover.Cell]int{},
+		cells: map[cellKey]*handover.Cell{}, stored: map[[2]int]uint64{}, tickets: map[*handover.Cell]int{},
 		rules: handover.Rules{Sure: sim.Certify, OpenCL: plan.Program.Kernel.Language == program.OpenCL},
 	}
 	if w.unit.Reset(cohort.Single(kernel.Dim{})); sim.Certify {

@@ -92,6 +92,17 @@ func commute(writes []node) bool {
 	return true
 }
 
+// onlyReads tells whether an atomic leaves its cell as it is, as in atomicAdd(p, 0).
+func onlyReads(in *kernel.Instr) bool {
+	update := in.Access.Update
+	return in.Op == kernel.Atomic && !in.Type.IsFloat() && in.Args[1] == kernel.Const(0) && (update == kernel.FetchAdd || update == kernel.FetchOr)
+}
+
+// draws tells whether an access takes a number from a counter. A loop that such numbers end is a queue of work, not a wait.
+func draws(in *kernel.Instr) bool {
+	return in.Op == kernel.Atomic && (in.Access.Update == kernel.FetchAdd || in.Access.Update == kernel.WrapInc) && !onlyReads(in)
+}
+
 // findWaits finds the loops whose end depends on a strong load in them, and what those load.
 func (a *Analysis) findWaits() {
 	for _, l := range a.forest.Loops {
@@ -101,7 +112,7 @@ func (a *Analysis) findWaits() {
 			if seen[n.Instr] || !l.Contains(n.block) {
 				return
 			}
-			if seen[n.Instr] = true; n.Op.IsAccess() && n.Access.Order != program.Plain {
+			if seen[n.Instr] = true; n.Op.IsAccess() && n.Access.Order != program.Plain && !draws(n.Instr) {
 				for _, o := range a.objects(n.Instr) {
 					a.waiting[l], a.awaited[o.ID] = a.waiting[l] || o.CanRace(), o.CanRace()
 				}

@@ -141,7 +141,7 @@ func (l *layout) instruction(in *kernel.Instr) {
 
 func (l *layout) access(op *Op) {
 	in := op.Instr
-	if op.Objects = l.objects(in); in.Op != kernel.Load {
+	if op.Objects, op.Reads = l.objects(in), in.Op == kernel.Load || onlyReads(in); in.Op != kernel.Load {
 		op.Valued = op.Valued || l.computed.touches(in) || slices.ContainsFunc(op.Objects, func(o *memory.Object) bool { return l.wants.Stored[o] })
 		op.Used = op.Used || updates(in)
 	}

@@ -6,6 +6,8 @@
 package code
 
 import (
+	"slices"
+
 	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/memory"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
@@ -39,6 +41,7 @@ type Op struct {
 	Traced  bool // whether to follow the taint of that
 	Matters bool // whether its result decides an address, a branch or a check
 	Used    bool // whether its result reaches what counts as a use of an uninitialised value
+	Reads   bool // whether it is an access that changes nothing
 
 	Targets [2]int32
 	Loop    *Loop   // of Enter and Repeat; for a Branch, the outermost that it can leave
@@ -72,6 +75,8 @@ type Treatment struct {
 	Contended bool
 	// Commutes says that all strong writes to it leave the same value in whichever order they come.
 	Commutes bool
+	// Drawn says that it is global, and that the result of an atomic on it decides something.
+	Drawn bool
 	// Awaited says that a loop waits on it.
 	Awaited bool
 }
@@ -123,6 +128,7 @@ func (a *Analysis) Compile(wants Wants) *Program {
 		p.Objects[o.ID] = Treatment{
 			Valued: computed.objects[o.ID], Tainting: traced.objects[o.ID],
 			Contended: o.CanRace() && (a.atomic[o.ID] || a.awaited[o.ID]), Commutes: a.commutes[o.ID], Awaited: a.awaited[o.ID],
+			Drawn: o.Space == kernel.Global && slices.ContainsFunc(a.stores[o.ID], func(n node) bool { return a.deciding.defines(n.Instr) }),
 		}
 	}
 	newLayout(a, p, wants, computed, traced).emit()

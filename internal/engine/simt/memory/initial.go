@@ -1,6 +1,7 @@
 package memory
 
 import (
+	"slices"
 	"sort"
 
 	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
@@ -32,6 +33,13 @@ func (m *Map) Fill() {
 
 // HoldsAnything tells whether o starts with unknown data.
 func (o *Object) HoldsAnything() bool { return o.array != nil }
+
+// StartsAsZeros tells whether all of o does.
+func (o *Object) StartsAsZeros() bool {
+	return o.array == nil && !o.StartsUnwritten() && !slices.ContainsFunc(o.known, func(run kernel.Bytes) bool {
+		return slices.ContainsFunc(run.Data, func(b byte) bool { return b != 0 })
+	})
+}
 
 // AssumedZeros tells whether o starts as zeros only because it is accessed atomically.
 func (m *Map) AssumedZeros(o *Object) bool {

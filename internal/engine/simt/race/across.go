@@ -22,6 +22,9 @@ func (l *Log) Excerpt(block, holds bitvec.Term) *Excerpt {
 	if len(l.streams) == 0 {
 		return nil
 	}
+	for _, s := range l.streams {
+		l.mark(s, s.all, AcrossBlocks)
+	}
 	return &Excerpt{l.Unknowns.Terms(), l.streams, block, holds}
 }
 
@@ -52,7 +55,7 @@ func Cross(ctx context.Context, rules *Rules, excerpts []*Excerpt, comparing boo
 			continue
 		}
 		c := &Crossing{sides: [2][]Entry{copies.of(a, 0), copies.of(b, 1)}}
-		s := search{ctx: ctx, table: table, comparing: comparing}
+		s := search{ctx: ctx, table: table, comparing: comparing, always: a.class.NonCoherent || b.class.NonCoherent}
 		s.pair(c.sides[0], c.sides[1], func(x, y *Entry) bitvec.Term { return differ(x.block, y.block) },
 			&watching{func(e *Entry) bitvec.Term { return e.block }, differ})
 		if len(s.cases) > 0 {
@@ -110,7 +113,7 @@ func (c *copier) of(like *stream, side int) []Entry {
 			block, holds := im.Import(excerpt.block), im.Import(excerpt.holds)
 			seen := map[Entry]bool{}
 			for _, e := range s.all {
-				e = Entry{Offset: im.Import(e.Offset), Guard: c.table.And(holds, im.Import(e.Guard)), Value: im.Import(e.Value), block: block, thread: e.thread}
+				e = Entry{Offset: im.Import(e.Offset), Guard: c.table.And(holds, im.Import(e.Guard)), Value: im.Import(e.Value), block: block, thread: e.thread, marks: e.marks.imported(im)}
 				if !seen[e] {
 					seen[e], entries = true, append(entries, e)
 				}

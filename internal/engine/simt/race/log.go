@@ -24,6 +24,8 @@ type Entry struct {
 	serial int32       // how many entries came before it
 	time   uint32
 	clock  *clock
+	own    *Event // if it is an atomic that has one
+	marks  *marks
 }
 
 // A stream is the entries of one class in one object.
@@ -56,22 +58,29 @@ type Log struct {
 	streams []*stream
 	serial  int32
 	syncs   map[int][]guardedSync // by warp
+
+	atomics  []*Event
+	fences   map[int32][]*Event // by thread
+	barriers []guardedBarrier
 }
 
 // Reset empties the log.
-func (l *Log) Reset() { l.streams, l.serial, l.syncs = nil, 0, nil }
+func (l *Log) Reset() {
+	l.streams, l.serial, l.syncs, l.atomics, l.fences, l.barriers = nil, 0, nil, nil, nil, nil
+}
 
 // Len returns how many entries there have been.
 func (l *Log) Len() int { return int(l.serial) }
 
 // Add records an access to one granule.
-func (l *Log) Add(o *memory.Object, class *code.Class, thread int, e Entry) {
+func (l *Log) Add(o *memory.Object, op *code.Op, thread int, e Entry) {
+	class := op.Class
 	at := slices.IndexFunc(l.streams, func(s *stream) bool { return s.object == o && s.class == class })
 	if at < 0 {
 		at, l.streams = len(l.streams), append(l.streams, &stream{object: o, class: class})
 	}
-	e.thread, e.serial, e.time, e.clock = int32(thread), l.serial, l.Clocks.time[thread/lanes.Count], l.Clocks.snapshot(thread)
-	l.serial++
+	l.place(thread, &e)
+	e.own = l.eventOf(thread, op.Instr.Access)
 	s := l.streams[at]
 	if s.open = append(s.open, e); o.Space == kernel.Global {
 		s.all = append(s.all, e)
@@ -105,6 +114,12 @@ func (l *Log) Barrier(passes func(thread int) bitvec.Term) {
 	}
 }
 
+// GuardedBarrier is Barrier for one that the clocks know nothing of.
+func (l *Log) GuardedBarrier(passes func(thread int) bitvec.Term) {
+	l.Barrier(passes)
+	l.barriers = append(l.barriers, guardedBarrier{l.serial, passes})
+}
+
 // Finish pairs the entries that are left.
 func (l *Log) Finish() {
 	l.pairOpen()
@@ -131,7 +146,7 @@ func pairsOf(streams []*stream) func(yield func(a, b *stream) bool) {
 }
 
 func (l *Log) search(a, b *stream) *search {
-	return &search{ctx: l.Context, table: l.Unknowns.Terms(), comparing: l.Comparing, symmetric: a == b}
+	return &search{ctx: l.Context, table: l.Unknowns.Terms(), comparing: l.Comparing, symmetric: a == b, always: a.class.NonCoherent || b.class.NonCoherent}
 }
 
 func (l *Log) suspect(key finding.Key, at *stream, cases []finding.Case) {
@@ -141,6 +156,11 @@ func (l *Log) suspect(key finding.Key, at *stream, cases []finding.Case) {
 }
 
 func (l *Log) pairOpen() {
+	for _, s := range l.streams {
+		if s.checked < len(s.open) {
+			l.mark(s, s.open, program.WorkGroup)
+		}
+	}
 	for a, b := range pairsOf(l.streams) {
 		if len(a.open) == 0 || len(b.open) == 0 || a.checked == len(a.open) && b.checked == len(b.open) || l.Comparing && !(a.class.Write && b.class.Write) {
 			continue

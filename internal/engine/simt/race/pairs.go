@@ -16,6 +16,7 @@ type search struct {
 	ctx       context.Context
 	table     *bitvec.Table
 	comparing bool // whether they must also have different values
+	always    bool // whether nothing can order them
 	symmetric bool // whether the lists are the same, so that each pair comes twice
 	cases     []finding.Case
 }
@@ -42,6 +43,9 @@ const (
 func (s *search) pair(xs, ys []Entry, unordered func(x, y *Entry) bitvec.Term, watch *watching) {
 	if len(xs) == 0 || len(ys) == 0 {
 		return
+	}
+	if marked := func(e Entry) bool { return e.marks != nil }; slices.ContainsFunc(xs, marked) && slices.ContainsFunc(ys, marked) {
+		watch = nil
 	}
 	before, tests, made := len(s.cases), 0, 0
 	buckets, listed := s.buckets(xs, ys), map[bitvec.Term]bool{bitvec.False: true}
@@ -81,7 +85,11 @@ func (s *search) meet(x, y *Entry, unordered bitvec.Term) bitvec.Term {
 	if condition == bitvec.False {
 		return condition
 	}
-	return b.And(condition, b.And(x.Guard, y.Guard))
+	condition = b.And(condition, b.And(x.Guard, y.Guard))
+	if condition != bitvec.False && !s.always {
+		condition = b.And(b.And(condition, b.Not(handedOver(b, x, y))), b.Not(handedOver(b, y, x)))
+	}
+	return condition
 }
 
 func (s *search) watch(xs, ys []Entry, w *watching) {
