@@ -207,6 +207,8 @@ func neverWraps(t kernel.Type, span Interval) bool {
 func (b *Table) equalAtoms(x, y Term) Term {
 	n, m := b.nodes[x], b.nodes[y]
 	switch {
+	case n.Op == kernel.Select && m.Op == opConst && (b.nodes[n.args[1]].Op == opConst || b.nodes[n.args[2]].Op == opConst):
+		return b.Select(n.args[0], b.Equal(n.args[1], y), b.Equal(n.args[2], y))
 	case b.isExtension(x) && m.Op == opConst:
 		narrow := b.Const(n.From, m.value)
 		return b.And(Bool(b.Extend(narrow, n.Type, n.Op == kernel.SignExtend) == y), b.Equal(n.args[0], narrow))

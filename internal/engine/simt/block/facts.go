@@ -61,11 +61,14 @@ func (f *facts) write(g *group, op *code.Op, p place) (found lanes.Scalar, ok bo
 		return f.Combine(kernel.Arithmetic{Op: kernel.Add, Type: op.Type}, f.Initial(p.object, p.offset, op.Type.Size()), gained), true
 	case handover.Resets:
 		last := f.log.Follows(thread, e.Guard, func(drawn *race.Event) bitvec.Term {
-			return f.And(bitvec.Bool(drawn.Cell == part.Places), b.Equal(drawn.Place, b.Int(part.Places.Span.High)))
+			return f.And(bitvec.Bool(drawn.Cell == part.Places), b.Equal(b.Extend(drawn.Place, kernel.I64, false), b.Int(part.Places.Span.High)))
 		})
 		f.doubt(op.Instr.Site, "this may reset a counter while other threads still draw from it", f.And(e.Guard, f.Not(last)))
 	case handover.Claims:
-		return f.zeroIf(op.Type, b.Equal(b.Element(part.Places, offset), self)), true
+		wins := b.Equal(b.Element(part.Places, offset), self)
+		e.Place, e.Guard = self, wins
+		f.log.Note(thread, e)
+		return f.zeroIf(op.Type, wins), true
 	case handover.Locks:
 		return f.zeroIf(op.Type, f.lock(thread, op, e, b.Element(part.Places, self))), true
 	case handover.Unlocks:

@@ -134,10 +134,10 @@ func (c Census) counter(group []Writer) Facts {
 		}
 		fact.Amount, total, parts[w] = amount, total+t.Count, Part{fact, Draws}
 	}
-	if total == 0 || total-1 > limit {
+	if total == 0 || total-1 > min(limit, math.MaxInt32) {
 		return nil
 	}
-	fact.Places = &bitvec.Array{Type: kernel.I64, Span: bitvec.Interval{High: total - 1}, Distinct: true}
+	fact.Places = &bitvec.Array{Type: kernel.I32, Span: bitvec.Interval{High: total - 1}, Distinct: true}
 	return parts
 }
 

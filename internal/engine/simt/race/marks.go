@@ -11,7 +11,7 @@ import (
 )
 
 // An Event is a fence, or an atomic that has a place in the order of its cell. An atomic that
-// sends reaches all that receive at a later place.
+// sends reaches all that receive at a later place. One that does neither is the win of a cell.
 type Event struct {
 	Entry
 	Access *kernel.Access
@@ -38,7 +38,40 @@ const (
 	byReading         // one is the atomic itself, and the other is to the same place
 )
 
-type marks struct{ sent, received []mark }
+type marks struct {
+	sent, received []mark
+	claim          claim
+}
+
+// A claim says that an access happens only if its thread has won a cell, and that its offset
+// follows from the cell's. Two accesses with the same formula can then meet only if one atomic has won for both.
+type claim struct {
+	formula
+	winner bitvec.Term
+}
+
+type formula struct {
+	cell                *bitvec.Array
+	scale, per, shifted int64
+}
+
+func claimOf(b *bitvec.Table, x *Entry, won *Event) claim {
+	rest, constant := b.Split(x.Offset)
+	cellRest, cellConstant := b.Split(won.Offset)
+	scale, per := b.Stride(x.Offset), b.Stride(won.Offset)
+	if scale == 0 || per == 0 || b.Signed(x.Offset) == bitvec.Everything || b.Times(rest, per) != b.Times(cellRest, scale) || !b.Implies(x.Guard, won.Guard) {
+		return claim{}
+	}
+	return claim{formula{won.Cell, scale, per, constant*per - cellConstant*scale}, won.Place}
+}
+
+// sameWinner returns a condition that two entries must meet to have the same offset.
+func sameWinner(b *bitvec.Table, x, y *Entry) bitvec.Term {
+	if x.marks == nil || y.marks == nil || x.marks.claim.cell == nil || x.marks.claim.formula != y.marks.claim.formula {
+		return bitvec.True
+	}
+	return b.Equal(x.marks.claim.winner, y.marks.claim.winner)
+}
 
 // maxMarks bounds those of one access in each direction.
 const maxMarks = 8
@@ -147,6 +180,11 @@ func (l *Log) mark(s *stream, entries []Entry, scope program.Scope) {
 		for _, e := range l.atomics {
 			next, list := mark{cell: e.Cell, offset: e.Offset, place: e.Place, strict: !e.Sends || !e.Receives}, &m.received
 			switch {
+			case !e.Sends && !e.Receives:
+				if m.claim.cell == nil && e.serial < x.serial && e.thread == x.thread {
+					m.claim = claimOf(l.Unknowns.Terms(), x, e)
+				}
+				continue
 			case x.own == e:
 				next.ways[byReading], list = bitvec.Bool(e.Access.Scope >= scope && e.Sends && e.Receives), &m.sent
 			case e.serial > x.serial && e.Sends:
@@ -164,7 +202,7 @@ func (l *Log) mark(s *stream, entries []Entry, scope program.Scope) {
 				*list = append(*list, next)
 			}
 		}
-		if x.marks = m; len(m.sent)+len(m.received) == 0 {
+		if x.marks = m; len(m.sent)+len(m.received) == 0 && m.claim.cell == nil {
 			x.marks = nil
 		}
 	}
@@ -209,7 +247,7 @@ func (m *marks) imported(im *bitvec.Importer) *marks {
 		}
 		return list
 	}
-	return &marks{copies(m.sent), copies(m.received)}
+	return &marks{copies(m.sent), copies(m.received), claim{m.claim.formula, im.Import(m.claim.winner)}}
 }
 
 // eventOf returns the event that is a thread's access itself, or nil.

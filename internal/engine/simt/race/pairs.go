@@ -75,7 +75,7 @@ func (s *search) pair(xs, ys []Entry, unordered func(x, y *Entry) bitvec.Term, w
 // meet returns the condition that two entries race, given that they are unordered.
 func (s *search) meet(x, y *Entry, unordered bitvec.Term) bitvec.Term {
 	b := s.table
-	if unordered == bitvec.False {
+	if unordered = b.And(unordered, sameWinner(b, x, y)); unordered == bitvec.False {
 		return bitvec.False
 	}
 	condition := b.And(unordered, b.Equal(x.Offset, y.Offset))
