@@ -161,6 +161,7 @@ func TestPredefinedMacrosAndHeaders(t *testing.T) {
 		{plain, cxx.ReadOptions{Defines: map[string]string{"NDEBUG": ""}}, "0 assertions"},
 		{"#pragma pack(push, 1)\nstruct T {};\n#pragma pack(pop)\n" + plain, cxx.ReadOptions{Arch: 90}, "0 assertions"},
 		{"#pragma pack(1)\n" + plain, cxx.ReadOptions{}, "packed is not supported"},
+		{"#include \"cuda_runtime.h\"\n#include \"cuda_mine.h\"\n" + plain, cxx.ReadOptions{}, "[k.cu:2:10: cannot find the header cuda_mine.h, so it is read as empty]"},
 		{"#include <vector>\n#include <stdio.h>\n#include <mine.h>\n" + plain, cxx.ReadOptions{}, "[k.cu:3:10: cannot find the header mine.h, so it is read as empty]"},
 	} {
 		u, err := cxx.Read(t.Context(), &source.File{Name: "k.cu", Text: c.text + kernelOf}, languageOf("k.cu"), c.opts)

@@ -265,11 +265,9 @@ func (p *preprocessor) include(directive token.Token, rest []token.Token) {
 	switch path := p.find(name, dirs); {
 	case path != "":
 		p.read(at, path)
-	case isStandard(name):
-	case text[0] == '<':
-		if strings.Contains(name, ".") {
-			p.warnings = append(p.warnings, source.Errorf(at, "cannot find the header %s, so it is read as empty", name).WithHint("name its folder with -I"))
-		}
+	case isStandard(name), text[0] == '<' && !strings.Contains(name, "."):
+	case text[0] == '<' || mayBeStandard(name):
+		p.warnings = append(p.warnings, source.Errorf(at, "cannot find the header %s, so it is read as empty", name).WithHint("name its folder with -I"))
 	case p.NoFiles:
 		panic(source.Errorf(at, "%s cannot be included, since no files may be read here", name))
 	default:
@@ -291,13 +289,6 @@ func (p *preprocessor) find(name string, dirs []string) string {
 		}
 	}
 	return ""
-}
-
-// isStandard tells whether a header comes with a compiler, though people write it in quotes.
-func isStandard(name string) bool {
-	prefixes := strings.Fields(`cuda.h cuda_ cuda/ cublas cufft curand cusparse cusolver cub/ thrust/ nvtx nvml.h mma.h hip/ CL/ device_ vector_ math_
-		driver_ cooperative_groups helper_cuda std sys/ assert.h math.h limits.h float.h string.h memory.h time.h unistd.h inttypes.h ctype.h errno.h omp.h`)
-	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
 }
 
 func (p *preprocessor) read(at source.Span, path string) {

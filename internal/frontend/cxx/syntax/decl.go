@@ -34,7 +34,9 @@ func (p *parser) declarations(in context) (decls []Decl) {
 			*p = before
 			skipped := p.skipDeclaration(failure)
 			skipped.Layout = skipped.Layout || in.member && (skipped.Name == in.class || skipped.Name == "virtual")
-			more = []Decl{skipped}
+			if more = []Decl{skipped}; p.tokens[before.pos].Text == "template" { // so that a use of it parses, and gets its error
+				p.declare(skipped.Name, isTemplate, in.local)
+			}
 		}
 		decls, p.shadow = append(decls, more...), before.shadow
 	}

@@ -1,3 +1,6 @@
+template <class... T> constexpr bool any = true; // ### a variadic template is not supported
+__global__ void k(int* p) { *p = any<int, float>; }
+---
 __global__ void k(int* p) {
     *p = __shfl_sync(~0u, 1, 0); // ### __shfl_sync under a memory model is not supported
 }
