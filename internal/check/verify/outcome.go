@@ -41,7 +41,8 @@ func (t *Test) Outcome(ctx context.Context, model string, opts outcome.Options) 
 			return err
 		}
 		result, err := loaded.Check(ctx, p, opts)
-		if err == nil && (found == nil || result.Incomplete == "" || !found.HasFault()) {
+		// A search that was cut short may know less than the SIMT engine did.
+		if err == nil && (found == nil || result.Incomplete == "" || !found.HasFault() && (found.Racy == outcome.Unknown || result.Racy != outcome.Unknown)) {
 			found = &Outcome{Result: result, Program: p, Model: loaded}
 		}
 		return err
