@@ -36,6 +36,8 @@ func compareHandOvers(ctx context.Context, s *subject) ([]string, error) {
 		return nil, disagree("the engines, missed fault", "the SIMT engine proves a kernel that has %v", want)
 	case r.Incomplete != "":
 		return []string{leftOut + r.Incomplete}, nil
+	case slices.Contains(want, fault.Assertion), slices.Contains(want, fault.OutOfBounds):
+		// The axiomatic engine stops the thread there, and so misses what follows.
 	case len(found.without(want...)) > 0:
 		return nil, disagree("the engines, false alarm", "%v, where the model allows only %v", found, want)
 	case found == nil && !got.Complete() && want == nil:

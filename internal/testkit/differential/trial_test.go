@@ -13,6 +13,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
@@ -150,7 +151,11 @@ func trySeeds(t *testing.T, quick int, generate func(seed uint64) randtest.Kerne
 		workers.Go(func() {
 			for n := int(next.Add(1)) - 1; n < count && int(failed.Load()) < *failures; n = int(next.Add(1)) - 1 {
 				random := generate(uint64(*firstSeed + n))
+				start := time.Now()
 				labels, err := compare.on(t.Context(), random)
+				if took := time.Since(start); took > 5*time.Second {
+					t.Logf("seed %d: took %v", *firstSeed+n, took.Round(time.Second))
+				}
 				if d, ok := errors.AsType[*disagreement](err); ok {
 					t.Logf("seed %d: shrinking: %v", *firstSeed+n, d)
 					random.Source, err = compare.shrink(t.Context(), random, d)

@@ -187,6 +187,7 @@ func (b *block) diagnose() {
 	}
 	// Lanes that wait for each other explain why the rest of the block waits for them.
 	if barriers != nil && !badMask {
+		slices.SortStableFunc(barriers, func(x, y *kernel.Site) int { return x.InUserCode().Line - y.InUserCode().Line })
 		b.report(kind, barriers...)
 	}
 }
