@@ -1,8 +1,6 @@
 package interp
 
 import (
-	"slices"
-
 	"github.com/lakmus-project/lakmus/internal/ir/fault"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
@@ -69,17 +67,22 @@ type access struct {
 // record compares an access with all earlier ones to its bytes.
 func (r *run) record(a *access, space kernel.Space, cells []*cell) {
 	for _, c := range cells {
-		list, others := &c.reads, c.writes
+		list := &c.reads
+		r.compare(a, c.writes, space)
 		if a.instr.Op != kernel.Load {
-			list, others = &c.writes, slices.Concat(c.writes, c.reads)
-		}
-		for _, earlier := range others {
-			if kind := r.conflict(earlier, a, space); kind != "" {
-				r.faults[Fault{kind, [2]*kernel.Site{earlier.instr.Site, a.instr.Site}, space}] = true
-			}
+			list = &c.writes
+			r.compare(a, c.reads, space)
 		}
 		if n := len(*list); n == 0 || *(*list)[n-1] != *a {
 			*list = append(*list, a)
+		}
+	}
+}
+
+func (r *run) compare(a *access, others []*access, space kernel.Space) {
+	for _, earlier := range others {
+		if kind := r.conflict(earlier, a, space); kind != "" {
+			r.faults[Fault{kind, [2]*kernel.Site{earlier.instr.Site, a.instr.Site}, space}] = true
 		}
 	}
 }
