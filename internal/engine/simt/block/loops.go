@@ -95,7 +95,7 @@ func (l *loops) repeat(g *group, op *code.Op) bool {
 // goesOn tells whether to follow a loop whose end depends on unknown data any further.
 func (l *loops) goesOn(g *group, loop *code.Loop, forks int64) bool {
 	switch {
-	case loop.Waits && l.outcome.HandsOver && forks >= waitingDepth:
+	case loop.Waits && len(loop.Changed) == 0 && l.outcome.HandsOver && forks >= waitingDepth:
 		l.cut(g, loop, "this loop waits for another thread, and whether that orders their accesses is not decided", false)
 	case l.Unroll == 0 && forks > l.Depth:
 		l.cut(g, loop, fmt.Sprintf("unknown data decides how long this loop runs, and only %d rounds were checked; give the data a range with --arg", l.Depth), true)
