@@ -79,6 +79,9 @@ type Result struct {
 	fault.Report
 	// Final has a value for each of Options.Observe.
 	Final []FinalValue
+	// HandsOver says that the gaps may be due to what threads read from each other's atomics, and
+	// UsesInputs that unknown data or an argument with many values may decide something.
+	HandsOver, UsesInputs bool
 }
 
 // A FinalValue is what a cell holds when the launch ends.

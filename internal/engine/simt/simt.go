@@ -31,7 +31,7 @@ func Verify(ctx context.Context, k *kernel.Kernel, launch *kernel.Launch, opts O
 		return nil, err
 	}
 	job.compareValues(found)
-	result := &Result{Report: job.report(found, last)}
+	result := &Result{Report: job.report(found, last), HandsOver: last.handsOver, UsesInputs: job.analysis.UsesInputs()}
 	if len(opts.Observe) > 0 {
 		result.Final = job.observe(len(result.Faults)+len(result.Allowed)+len(result.Gaps) == 0)
 	}

@@ -45,14 +45,14 @@ func (b *Table) mask(x Term, m uint64) Term {
 	return b.operation(kernel.Arithmetic{Op: kernel.And, Type: t}, x, b.Const(t, m))
 }
 
-// A flag is a bit of a word that is set when a condition holds.
-type flag struct {
+// A flagBit is a bit of a word that is set when a condition holds.
+type flagBit struct {
 	when Term
 	bit  uint64
 }
 
 // flags returns a word such as a ballot as its flags and its other bits, if it is made of those.
-func (b *Table) flags(x Term) (flags []flag, fixed uint64, ok bool) {
+func (b *Table) flags(x Term) (flags []flagBit, fixed uint64, ok bool) {
 	t := b.Type(x)
 	addends, constant := b.linear(x)
 	if slices.ContainsFunc(addends, func(a Addend) bool { n := &b.nodes[a.Term]; return n.Op != kernel.ZeroExtend || n.From != kernel.Pred }) {
@@ -62,9 +62,9 @@ func (b *Table) flags(x Term) (flags []flag, fixed uint64, ok bool) {
 	fixed = uint64(constant) & t.Mask()
 	for _, a := range addends {
 		// A negated condition is held as 1 less the condition.
-		f := flag{b.nodes[a.Term].args[0], uint64(a.Factor) & t.Mask()}
+		f := flagBit{b.nodes[a.Term].args[0], uint64(a.Factor) & t.Mask()}
 		if opposite := -f.bit & t.Mask(); fixed&opposite == opposite && bits.OnesCount64(opposite) == 1 {
-			f, fixed = flag{b.Not(f.when), opposite}, fixed&^opposite
+			f, fixed = flagBit{b.Not(f.when), opposite}, fixed&^opposite
 		}
 		if taken&f.bit != 0 {
 			return nil, 0, false
@@ -74,7 +74,7 @@ func (b *Table) flags(x Term) (flags []flag, fixed uint64, ok bool) {
 	return flags, fixed, taken&fixed == 0
 }
 
-func (b *Table) sumOfFlags(t kernel.Type, flags []flag, constant uint64, weight func(bit uint64) uint64) Term {
+func (b *Table) sumOfFlags(t kernel.Type, flags []flagBit, constant uint64, weight func(bit uint64) uint64) Term {
 	var addends []Addend
 	for _, f := range flags {
 		rest, one := b.Split(b.Extend(f.when, t, false))

@@ -156,8 +156,7 @@ func (d *detector) conflict(c race.Conflict) {
 	case d.Comparing != nil:
 	case d.outcome.Guarded[o] || d.guardedSync || !d.replaying() && len(d.Facts) > 0 && o.Space == kernel.Global:
 		d.outcome.Needs.AddUncertain(o)
-	case d.replaying() && !d.certifying() && earlier.Write && earlier.Scope != program.NoScope && later.Scope == program.NoScope && d.relay.observed[d.relay.key(o, c.Offset&^int64(earlier.Size-1))]:
-		// In PTX, reading a write orders it before later accesses to that place, with no fence.
+	case d.replaying() && d.relay.observes(c):
 	case !d.replaying() && d.outcome.HandsOver && (d.Program.Synchronises || earlier.Scope != later.Scope):
 		d.doubt(later.Instr.Site, handOverGap, bitvec.True)
 	case !d.outcome.Seen(key) || c.Distance > program.SubGroup && d.outcome.Replace(key):

@@ -8,6 +8,7 @@ import (
 	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/memory"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/race"
+	"github.com/lakmus-project/lakmus/internal/ir/fault"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/logic/bitvec"
@@ -19,7 +20,7 @@ type relay struct {
 	data   *transfer
 	fences handover.Fences
 
-	observed map[cellKey]bool // the cells that the block has read atomically
+	observed map[cellKey]program.Scope // the widest at which the block has read each cell
 	ticketed bool
 	rounds   []pollRound // by warp
 }
@@ -49,7 +50,7 @@ func (r *relay) reset(block int) {
 		c.Block = block
 	}
 	clear(r.rounds)
-	r.observed, r.ticketed = map[cellKey]bool{}, false
+	r.observed, r.ticketed = map[cellKey]program.Scope{}, false
 }
 
 func (r *relay) key(o *memory.Object, offset int64) cellKey {
@@ -57,6 +58,14 @@ func (r *relay) key(o *memory.Object, offset int64) cellKey {
 		return cellKey{o.ID, r.fences.Clocks[0].Block, offset}
 	}
 	return cellKey{o.ID, -1, offset}
+}
+
+// observes tells whether the earlier access of a conflict is a write that the block may have
+// read atomically. PTX orders that before what follows at the same place, with no fence.
+func (r *relay) observes(c race.Conflict) bool {
+	write := c.Earlier.Class
+	return !r.world.Certify && write.Write && min(write.Scope, r.observed[r.key(c.Object, c.Offset&^int64(write.Size-1))]) >= c.Distance &&
+		c.Kind == fault.Race && write.Size == c.Later.Class.Size && !c.Later.Class.NonCoherent && !r.EqualScopes
 }
 
 // handles tells whether the accesses to an object need a relay.
@@ -94,7 +103,7 @@ func (r *relay) access(g *group, op *code.Op, o *memory.Object, lane int, offset
 	exchanges := op.Op == kernel.Atomic && access.Update == kernel.CompareExchange
 	fails := exchanges && r.treatment(o).Valued && before != g.value(op.Args[1]).Bits(lane)
 	if op.Op != kernel.Store {
-		if r.observed[key] = true; w.Certify {
+		if r.observed[key] = max(r.observed[key], access.Scope); w.Certify {
 			r.certifyRead(g, op, cell, lane)
 		} else {
 			r.fences.Receive(thread, access.Order, access.Scope, cell.Message)

@@ -134,25 +134,41 @@ func (a *Analysis) findWaits() {
 	}
 }
 
+// UsesInputs tells whether anything that a launch leaves open may decide something.
+func (a *Analysis) UsesInputs() bool {
+	return len(a.memory.Launch.Ranges) > 0 || len(a.decidingParameters(a.deciding)) > 0 ||
+		slices.ContainsFunc(a.memory.Objects, func(o *memory.Object) bool { return a.deciding.objects[o.ID] && o.HoldsAnything() })
+}
+
+// decidingParameters returns those without a value that a slice may read.
+func (a *Analysis) decidingParameters(s *slice) map[*memory.Parameter]bool {
+	read := map[*memory.Parameter]bool{}
+	for n := range a.nodes {
+		if n.Op != kernel.Load {
+			continue
+		}
+		at, fixed := a.origin.exact[n.Args[0].Reg]
+		for _, o := range a.objects(n.Instr) {
+			for _, p := range o.Parameters {
+				for i, r := range n.Dst {
+					start := at.offset + int64(i*n.Type.Size())
+					if s.registers[r] && (fixed && p.Offset < start+int64(n.Type.Size()) && start < p.Offset+p.Layout.Size || !fixed && !s.direct) {
+						read[p] = true
+					}
+				}
+			}
+		}
+	}
+	return read
+}
+
 // MissingArguments returns the integer parameters that decide something, and have neither a value nor a range.
 func (a *Analysis) MissingArguments() []string {
 	direct := a.newSlice()
 	direct.direct = true
 	direct.addRoots()
 	direct.close()
-	needed := map[*memory.Parameter]bool{}
-	for n := range a.nodes {
-		if n.Op != kernel.Load || !a.origin.isFixed(n.Instr) {
-			continue
-		}
-		at := a.origin.exact[n.Args[0].Reg]
-		for i, r := range n.Dst {
-			start := at.offset + int64(i*n.Type.Size())
-			for _, p := range at.object.Parameters {
-				needed[p] = needed[p] || direct.registers[r] && p.Offset < start+int64(n.Type.Size()) && start < p.Offset+p.Layout.Size
-			}
-		}
-	}
+	needed := a.decidingParameters(direct)
 	var names []string
 	for _, o := range a.memory.Objects {
 		for _, p := range o.Parameters {

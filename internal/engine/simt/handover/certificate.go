@@ -97,8 +97,10 @@ func (c *Certificate) limit(ctx context.Context, r *Read) bool {
 	if !cell.cuts[r.source] || c.possible(ctx, b.And(r.during(b, start, r.source, true), r.accepts), r) {
 		return false
 	}
-	// An update passes on the message that it finds, and a store does not.
-	if slices.ContainsFunc(cell.Writes[r.source:], func(w Write) bool { return !w.Update && !w.At.After(r.at) }) {
+	// An update passes on the message that it finds, and a store must bring as much of its own.
+	if slices.ContainsFunc(cell.Writes[r.source:], func(w Write) bool {
+		return !w.Update && !w.At.After(r.at) && r.source > 0 && !w.Message.includes(cell.Writes[r.source-1].Message)
+	}) {
 		return false
 	}
 	r.values = r.during(b, r.source, len(cell.Writes), false)

@@ -43,6 +43,12 @@ type Message struct {
 	fenced View
 }
 
+func (m Message) includes(other Message) bool {
+	all := func(a, b View) bool { return b.join(a) == a }
+	return all(m.views[allBlocks], other.views[allBlocks]) && all(m.fenced, other.fenced) &&
+		(other.views[ownBlock] == View{} || m.block == other.block && all(m.views[ownBlock], other.views[ownBlock]))
+}
+
 // Rules say how much order to assume.
 type Rules struct {
 	// Sure keeps to the order that every execution with the same reads has. Otherwise the run

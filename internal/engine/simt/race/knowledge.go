@@ -56,7 +56,7 @@ func Join(a, b *Knowledge) *Knowledge {
 	for n := range chunks {
 		chunks[n] = joinChunks(a.chunk(n), b.chunk(n))
 	}
-	for _, k := range [2]*Knowledge{a, b} {
+	for _, k := range [2]*Knowledge{b, a} {
 		if slices.Equal(chunks, k.chunks) {
 			return k
 		}

@@ -1,0 +1,9 @@
+// want: proof
+// lakmus: grid 8, block 32
+__global__ void add(int* lock, int* total) {
+    while (atomicCAS(lock, 0, 1) != 0) {}
+    __threadfence();
+    *total += 1;
+    __threadfence();
+    atomicExch(lock, 0);
+}
