@@ -111,6 +111,9 @@ func (j *job) describeMemory(r *fault.Report) {
 		if j.memory.AssumedZeros(o) {
 			r.Assumptions = append(r.Assumptions, o.Name+" starts as zeros")
 		}
+		if j.analysis.ExcusesVolatile(o) {
+			r.Assumptions = append(r.Assumptions, "volatile accesses to "+o.Name+" are meant to synchronise")
+		}
 		if o.Read && o.HoldsAnything() {
 			r.AnyContents = append(r.AnyContents, o.Name)
 		}

@@ -283,6 +283,10 @@ func (b *barriers) completeGuarded(force bool) bool {
 	if !ok {
 		return false
 	}
+	if slices.ContainsFunc(meeting, func(g *group) bool { return !g.warp.induction.inStepWith(first.warp.induction) }) {
+		b.giveUp(op.Instr.Site, "the warps at this barrier are in different loops of unknown length")
+		return false
+	}
 	passes, reached := make([]bitvec.Term, len(b.warps)*lanes.Count), bitvec.False
 	fenced := op.Instr.Sync.Fenced
 	for _, g := range meeting {

@@ -35,7 +35,7 @@ func (f *facts) reset() {
 
 // write counts one lane's write, and returns the value that it finds if a fact says something of that.
 func (f *facts) write(g *group, op *code.Op, p place) (found lanes.Scalar, ok bool) {
-	if f.replaying() || !f.treatment(p.object).Drawn {
+	if f.replaying() || op.Reads || !f.treatment(p.object).Drawn {
 		return found, false
 	}
 	b, writer := f.Terms(), handover.Writer{Instr: op.Instr, Object: p.object}

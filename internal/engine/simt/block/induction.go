@@ -80,6 +80,14 @@ func (c *counter) gained(s *state, g *group, lane int, since bitvec.Term) bitvec
 
 func (in *induction) contains(pc int32) bool { return in.loop.Enter < pc && pc <= in.loop.Repeat }
 
+// inStepWith tells whether two inductions, and those around them, are in the same round of the same loop.
+func (in *induction) inStepWith(other *induction) bool {
+	if in == nil || other == nil {
+		return in == other
+	}
+	return in.loop == other.loop && in.stage == other.stage && in.jump == other.jump && in.outer.inStepWith(other.outer)
+}
+
 // An inductor takes warps through inductions.
 type inductor struct {
 	*state

@@ -96,7 +96,9 @@ func (r *relay) access(g *group, op *code.Op, o *memory.Object, lane int, offset
 	before, cell := r.peek(o, offset, t.Size()), w.cells[key]
 	if cell == nil || w.Certify && (cell.Type != t || cell.Value() != before) {
 		cell = &handover.Cell{Type: t, Initial: before}
-		w.cells[key] = cell
+		if w.cells[key] = cell; w.Certify && !r.treatment(o).Commutes {
+			w.certificate.Watch(cell)
+		}
 	}
 	w.spoiled = w.spoiled || op.Instr.Elements() > 1
 	r.data.lane(g, op, o, lane, lanes.Number(uint64(offset)), bitvec.True)

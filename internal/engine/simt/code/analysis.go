@@ -134,6 +134,11 @@ func (a *Analysis) findWaits() {
 	}
 }
 
+// ExcusesVolatile tells whether a loop waits on an object that has volatile writes, which then do not count as races.
+func (a *Analysis) ExcusesVolatile(o *memory.Object) bool {
+	return a.awaited[o.ID] && slices.ContainsFunc(a.stores[o.ID], func(n node) bool { return n.Access.Volatile })
+}
+
 // UsesInputs tells whether anything that a launch leaves open may decide something.
 func (a *Analysis) UsesInputs() bool {
 	return len(a.memory.Launch.Ranges) > 0 || len(a.decidingParameters(a.deciding)) > 0 ||

@@ -23,6 +23,7 @@ type Sides uint8
 // The sides of a race. Other faults have the first.
 const (
 	UsedRead Sides = iota
+	DecidingRead
 	TwoWrites
 	UnusedRead
 )

@@ -129,7 +129,7 @@ func (c Census) counter(group []Writer) Facts {
 		case update != kernel.FetchAdd:
 			return nil
 		}
-		if total > 0 && amount != fact.Amount {
+		if amount == 0 || total > 0 && amount != fact.Amount {
 			return nil
 		}
 		fact.Amount, total, parts[w] = amount, total+t.Count, Part{fact, Draws}

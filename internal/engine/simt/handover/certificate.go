@@ -21,6 +21,7 @@ type Certificate struct {
 	Values *bitvec.Model
 
 	reads       map[bitvec.Term]*Read
+	watched     []*Cell
 	order       []*Read
 	constraints []bitvec.Term
 	// Crosses says that some wait ends through a write of another block.
@@ -31,6 +32,9 @@ type Certificate struct {
 func NewCertificate(table *bitvec.Table) *Certificate {
 	return &Certificate{Table: table, Values: bitvec.NewModel(), reads: map[bitvec.Term]*Read{}}
 }
+
+// Watch requires that a cell ends up the same in every schedule, since a plain load may read it.
+func (c *Certificate) Watch(cell *Cell) { c.watched = append(c.watched, cell) }
 
 // Read records that a thread reads the last write of a cell, perhaps to update it.
 func (c *Certificate) Read(cell *Cell, at race.Moment, update bool) *Read {
@@ -70,6 +74,9 @@ func (c *Certificate) Accept(r *Read, accepts bitvec.Term) Message {
 
 // Holds tells whether the run stands for all schedules.
 func (c *Certificate) Holds(ctx context.Context) bool {
+	if slices.ContainsFunc(c.watched, func(cell *Cell) bool { return !cell.findPhases() }) {
+		return false
+	}
 	for _, r := range c.order {
 		if r.cell.cuts == nil && !r.cell.findPhases() || ctx.Err() != nil {
 			return false

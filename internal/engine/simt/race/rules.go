@@ -59,6 +59,8 @@ func KeyOf(kind fault.Kind, a, b *code.Class) finding.Key {
 		key.Sides = finding.TwoWrites
 	} else if a.Unused || b.Unused {
 		key.Sides = finding.UnusedRead
+	} else if a.Matters || b.Matters {
+		key.Sides = finding.DecidingRead
 	}
 	return key
 }
