@@ -15,10 +15,10 @@ import (
 // noun returns what an access is called.
 func noun(in *kernel.Instr) string {
 	name := "write"
-	switch {
-	case in.Op == kernel.Atomic:
+	switch in.Op {
+	case kernel.Atomic:
 		return "atomic update"
-	case in.Op == kernel.Load:
+	case kernel.Load:
 		name = "read"
 	}
 	if in.Access.Order != program.Plain && !in.Access.Volatile {

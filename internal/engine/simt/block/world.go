@@ -140,9 +140,10 @@ func (w *world) admit() {
 // round gives a turn to each block that may get further, and tells whether there was any.
 func (w *world) round() (progress bool) {
 	order := slices.Clone(w.active)
-	if w.Turns == NewestFirst {
+	switch w.Turns {
+	case NewestFirst:
 		slices.Reverse(order)
-	} else if w.Turns == AtRandom {
+	case AtRandom:
 		w.random.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
 	}
 	for _, r := range order {

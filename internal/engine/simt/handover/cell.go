@@ -143,9 +143,10 @@ func (r *Read) during(b *bitvec.Table, start, end int, open bool) bitvec.Term {
 		}
 	}
 	finishes := true
-	for next := start; start < end && finishes; start = next {
+	for start < end && finishes {
 		var sum uint64
-		for next = start; next == start || !c.cuts[next]; next++ {
+		next := start
+		for ; next == start || !c.cuts[next]; next++ {
 			if c.Writes[next].At.After(r.at) {
 				finishes = false
 			} else {
@@ -158,6 +159,7 @@ func (r *Read) during(b *bitvec.Table, start, end int, open bool) bitvec.Term {
 			sum--
 		}
 		add(c.value(start), sum)
+		start = next
 	}
 	if finishes && !open {
 		add(c.value(end), 0)

@@ -51,7 +51,7 @@ func Cross(ctx context.Context, rules *Rules, excerpts []*Excerpt, comparing boo
 	var crossings []*Crossing
 	for a, b := range pairsOf(streams) {
 		kind := rules.Conflict(a.object, a.class, b.class, AcrossBlocks)
-		if kind == "" || ctx.Err() != nil || comparing && !(a.class.Write && b.class.Write) {
+		if kind == "" || ctx.Err() != nil || comparing && (!a.class.Write || !b.class.Write) {
 			continue
 		}
 		c := &Crossing{sides: [2][]Entry{copies.of(a, 0), copies.of(b, 1)}}

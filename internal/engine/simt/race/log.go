@@ -162,7 +162,7 @@ func (l *Log) pairOpen() {
 		}
 	}
 	for a, b := range pairsOf(l.streams) {
-		if len(a.open) == 0 || len(b.open) == 0 || a.checked == len(a.open) && b.checked == len(b.open) || l.Comparing && !(a.class.Write && b.class.Write) {
+		if len(a.open) == 0 || len(b.open) == 0 || a.checked == len(a.open) && b.checked == len(b.open) || l.Comparing && (!a.class.Write || !b.class.Write) {
 			continue
 		}
 		near := l.Rules.Conflict(a.object, a.class, b.class, program.SubGroup)
