@@ -26,6 +26,19 @@ func TestReadersGiveComparableAnswers(t *testing.T) {
 	}
 }
 
+func TestLaunchAnswersAreCompared(t *testing.T) {
+	peer := oclgrind("", "k.sim").read
+	proved := measurement{answers: readVerification(`{"complete":true,"faults":[]}`)}
+	faulty := measurement{answers: readVerification(`{"complete":true,"faults":[{"kind":"race"}]}`)}
+	var b bench
+	b.agree("both clean", proved, measurement{answers: peer("")})
+	b.agree("both faulty", faulty, measurement{answers: peer("Read-write data race")})
+	b.agree("missed", proved, measurement{answers: peer("Read-write data race")})
+	if len(b.faults) != 1 || !strings.HasPrefix(b.faults[0].Error(), "missed: ") {
+		t.Errorf("got %v", b.faults)
+	}
+}
+
 func TestRewritePageKeepsTheProse(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "page.md")
 	if err := os.WriteFile(path, []byte("before\n<!-- bench:a -->\nold\n<!-- /bench:a -->\nafter\n"), 0o600); err != nil {

@@ -1,5 +1,5 @@
-// Bench measures Lakmus beside the peers that are on PATH (herd7, genmc), checks
-// that their answers agree, and prints Markdown tables.
+// Bench measures Lakmus beside the peers that are on PATH (herd7, genmc, oclgrind-kernel),
+// checks that their answers agree, and prints Markdown tables.
 //
 //	go run ./tools/bench                      # every section but the slow ones
 //	go run ./tools/bench herd7 genmc          # some sections
@@ -31,6 +31,7 @@ type section struct {
 
 var sections = []section{
 	{"machine", "The machine", false, (*bench).machine},
+	{"launches", "Kernels at full launches", false, (*bench).launches},
 	{"startup", "Start-up", false, (*bench).startup},
 	{"suites", "Suites of small tests", false, (*bench).suites},
 	{"herd7", "Counting executions, beside herd7", false, (*bench).againstHerd},
@@ -58,7 +59,7 @@ func main() {
 func run() error {
 	b := &bench{measured: map[string]measurement{}}
 	flag.StringVar(&b.binary, "bin", "", "the lakmus to measure (default: build ./cmd/lakmus)")
-	flag.StringVar(&b.suitesDir, "suites", "", "the folder that has the suites, under cases/ and corpus/")
+	flag.StringVar(&b.suitesDir, "suites", "", "the folder that has the suites, under cases/, corpus/ and bench/")
 	flag.StringVar(&b.plotFile, "plot", "scaling.svg", "the plot's file, beside the page of -write")
 	flag.IntVar(&b.runs, "runs", 5, "take the best of this many runs; slow commands get fewer")
 	flag.DurationVar(&b.limit, "limit", time.Minute, "stop a run after this time")

@@ -41,6 +41,8 @@ type command struct {
 	env, dir string
 	statuses []int // the exit statuses besides 0 with which it still answers
 	read     func(output string) []answer
+	// readsStderr gives read the standard error in place of the standard output.
+	readsStderr bool
 }
 
 // A measurement is the best time of a command, its peak memory and what it said.
@@ -129,6 +131,9 @@ func (c command) once(limit time.Duration) measurement {
 	}
 	m.peak = peakMemory(cmd.ProcessState)
 	output, _ := os.ReadFile(stdout.Name()) // if it cannot be read, there is no answer
+	if c.readsStderr {
+		output = stderr.Bytes()
+	}
 	if c.read == nil {
 		m.output = string(output)
 	} else if m.answers = c.read(string(output)); len(m.answers) == 0 {
