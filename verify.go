@@ -30,6 +30,9 @@ type VerifyOptions struct {
 	Zeros       bool              // buffers that are not in Args hold zeros, rather than anything
 	Allow       []string          // kinds of fault that do not count
 
+	Resident int    // how many blocks fit on the device at once; 0 leaves it to the file, or else all
+	Progress string // the scheduler: "fair", which is the default, "hsa", "obe", "hsa-obe" or "lobe"
+
 	Compiler    string // "none", which is the default, "auto", "nvcc" or "clang"
 	Arch        string // "sm_90"
 	Defines     map[string]string
@@ -111,11 +114,15 @@ func (o VerifyOptions) checker() (*verify.Checker, error) {
 		Launch:      new(launch.Spec), Catalog: o.Model.source(), Locate: sarif.Locate,
 		Unroll: o.Unroll, Workers: cmp.Or(o.Workers, runtime.GOMAXPROCS(0)),
 	}
-	if min(o.Unroll, o.Workers) < 0 {
+	if min(o.Unroll, o.Workers, o.Resident) < 0 {
 		return nil, errors.New("an option is negative")
 	}
 	if o.Compiler != "" && !slices.Contains(verify.Compilers, o.Compiler) {
 		return nil, fmt.Errorf("there is no compiler %q", o.Compiler)
+	}
+	var err error
+	if c.Scheduler, err = verify.ParseScheduler(cmp.Or(o.Progress, "fair")); err != nil {
+		return nil, fmt.Errorf("there is no scheduler %q; %w", o.Progress, err)
 	}
 	for _, text := range o.Allow {
 		kind, err := launch.ParseKind(text)
@@ -125,6 +132,9 @@ func (o VerifyOptions) checker() (*verify.Checker, error) {
 		c.Allow = append(c.Allow, kind)
 	}
 	settings := [][2]string{{launch.Kernel, o.Kernel}, {launch.Grid, o.Grid}, {launch.Block, o.Block}, {launch.Shared, o.Shared}, {launch.Arch, o.Arch}}
+	if o.Resident > 0 {
+		settings = append(settings, [2]string{launch.Resident, fmt.Sprint(o.Resident)})
+	}
 	if o.Zeros {
 		settings = append(settings, [2]string{launch.Inputs, "zeros"})
 	}

@@ -65,6 +65,9 @@ func launchKernel(ctx context.Context, k *kernel.Kernel, unit *cxx.Unit, spec *l
 	if err != nil {
 		return nil, located(err, unit.File)
 	}
+	if !bound.AllResident() {
+		return nil, source.Unsupportedf(spec.Find(launch.Resident).Span, "a search through each execution needs all blocks resident")
+	}
 	p, err := Specialise(ctx, k, bound.Launch, unit.File, spec.Questions)
 	if err != nil {
 		return nil, err

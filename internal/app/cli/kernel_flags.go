@@ -20,6 +20,7 @@ type kernelFlags struct {
 	compiler        string // empty for auto
 	compileCommands string
 	allow           []string
+	scheduler       verify.Scheduler
 }
 
 // registerLaunch adds the flags that describe one run of a kernel.
@@ -44,22 +45,19 @@ func (f *kernelFlags) register(cmd *cobra.Command, inputs string) {
 	f.registerSetting(cmd, launch.Assume, "take only the arguments that satisfy this `CONDITION`")
 	f.registerSetting(cmd, launch.Inputs, "fill buffers that have no --arg with these `CONTENTS`: any or zeros (default: "+inputs+")")
 	f.registerSetting(cmd, launch.Arch, "read the kernel for this `TARGET` (default: sm_80)")
+	f.registerSetting(cmd, launch.Resident, "let only `N` blocks fit on the device at once (default: all)")
+	flags.Var(value{"string", f.setScheduler}, "progress", "count on the progress that this `SCHEDULER` promises: fair (the default), hsa, obe, hsa-obe or lobe")
 	flags.Var(value{"string", f.setCompiler}, "compiler", "read kernels with this `COMPILER`: auto (the default), none, nvcc or clang")
 	flags.StringVarP(&f.compileCommands, "compile-commands", "p", "", "take each file's macros and include folders from this compile_commands.json `FILE`")
 	flags.Var(value{"string", f.addAllowed}, "allow", "do not count faults of this `KIND`; repeatable")
 	complete(cmd, "compiler", func() []string { return verify.Compilers })
+	complete(cmd, "progress", verify.SchedulerNames)
 	complete(cmd, "allow", launch.Kinds)
 	complete(cmd, launch.Inputs, func() []string { return []string{"any", "zeros"} })
 	for name, what := range map[string]string{
-		launch.Cluster: "clusters are", launch.Resident: "a limit on resident blocks is", "progress": "a choice of scheduler is",
-		"launches": "reading launches from a file is", "baseline": "comparing with an earlier run is",
+		launch.Cluster: "clusters are", "launches": "reading launches from a file is", "baseline": "comparing with an earlier run is",
 	} {
-		flags.Var(value{"string", func(text string) error {
-			if name == "progress" && text == "fair" {
-				return nil
-			}
-			return errors.New(what + " not supported")
-		}}, name, "")
+		flags.Var(value{"string", func(string) error { return errors.New(what + " not supported") }}, name, "")
 		flags.Lookup(name).Hidden = true
 	}
 }
@@ -70,6 +68,11 @@ func (f *kernelFlags) setCompiler(name string) error {
 	}
 	f.compiler = name
 	return nil
+}
+
+func (f *kernelFlags) setScheduler(name string) (err error) {
+	f.scheduler, err = verify.ParseScheduler(name)
+	return err
 }
 
 func (f *kernelFlags) addAllowed(text string) error {
@@ -94,6 +97,9 @@ func (f *kernelFlags) words(more *launch.Spec) []string {
 	}
 	if f.compileCommands != "" {
 		words = append(words, "-p", f.compileCommands)
+	}
+	if f.scheduler != 0 {
+		words = append(words, "--progress", f.scheduler.String())
 	}
 	for _, kind := range f.allow {
 		words = append(words, "--allow", kind)

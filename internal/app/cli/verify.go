@@ -259,7 +259,7 @@ func (f *kernelFlags) checker(includeDirs []string, search *searchFlags) *verify
 		ReadOptions: verify.ReadOptions{
 			Compiler: cmp.Or(f.compiler, verify.AutoCompiler), CompileCommands: f.compileCommands, Defines: f.defines, IncludeDirs: includeDirs,
 		},
-		Launch: &f.spec, Allow: f.allow, Locate: sarif.Locate,
+		Launch: &f.spec, Allow: f.allow, Scheduler: f.scheduler, Locate: sarif.Locate,
 		Unroll: search.unroll, Workers: search.options().Workers, Memory: int64(cmp.Or(search.memory, defaultMemory)),
 	}
 }

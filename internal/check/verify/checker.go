@@ -30,6 +30,7 @@ type Checker struct {
 	Locate  Locator  // needed to verify under a model that has no simt declaration
 	Allow   []string // kinds of fault that do not count
 
+	Scheduler       Scheduler
 	Unroll, Workers int
 	Memory          int64                          // in bytes; 0 is no bound
 	Progress        func(blocksDone, blocks int64) // may be nil
@@ -63,6 +64,8 @@ type Answer struct {
 	Model string
 	// ExcludedBy has, by the keys of faults, the --arg that Suggest has found.
 	ExcludedBy map[string]string
+	// Remedies are what Suggest has found for a hang.
+	Remedies Remedies
 }
 
 // Check looks for every kind of fault in a target. An empty name is the usual model of its language.
@@ -81,7 +84,7 @@ func (c *Checker) Check(ctx context.Context, t *Target, model string, observe ..
 	}
 	result, err := simt.Verify(ctx, t.Kernel, t.Launch, simt.Options{
 		Rules: *rules, Workers: c.Workers, Unroll: c.Unroll, MaxMemory: c.Memory,
-		Progress: c.Progress, Observe: observe,
+		Progress: c.Progress, Observe: observe, Resident: t.Resident, Scheduler: c.Scheduler,
 		Allow: func(f *fault.Fault) bool { return c.allows(t, f) },
 	})
 	if _, refused := errors.AsType[*simt.Refusal](err); refused && t.Reader == builtinReader && t.readers.canCompile() {
@@ -93,6 +96,7 @@ func (c *Checker) Check(ctx context.Context, t *Target, model string, observe ..
 	if err != nil {
 		return nil, t.locate(err)
 	}
+	result.Assumptions = append(result.Assumptions, c.progressAssumptions(t)...)
 	return &Answer{Result: *result, Model: model}, nil
 }
 

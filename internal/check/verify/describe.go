@@ -24,6 +24,9 @@ func (t *Target) Describe(a *Answer) *report.Verification {
 	}
 	for i := range v.Faults {
 		v.Faults[i].ExcludedBy = a.ExcludedBy[v.Faults[i].Key()]
+		if v.Faults[i].Kind == string(fault.Hang) {
+			v.Faults[i].SafeUnder, v.Faults[i].SafeIfAllResident = a.Remedies.Schedulers, a.Remedies.AllResident
+		}
 	}
 	if l.Zeros {
 		v.Assumptions = append(v.Assumptions, "buffers with no --arg hold zeros")

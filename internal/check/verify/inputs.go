@@ -50,12 +50,14 @@ const minPatience = 2 * time.Second
 
 // Suggest looks, for each fault, for one --arg that rules the fault out and that the
 // author may have taken for granted. It keeps one only if the launch is then covered without this fault
-// or any new one. The search takes a few times as long as the answer did, at most.
+// or any new one. For a hang it also tries the other schedulers.
+// The search takes a few times as long as the answer did, at most.
 func (c *Checker) Suggest(ctx context.Context, t *Target, a *Answer, took time.Duration) {
 	ctx, cancel := context.WithTimeout(ctx, max(minPatience, 4*took))
 	defer cancel()
 	quiet := *c
 	quiet.Progress = nil
+	a.Remedies = quiet.findRemedies(ctx, t, a)
 	before, tried := t.keys(a.Faults), map[string][]string{}
 	left := func(arg string) []string {
 		spec := new(launch.Spec)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/frontend"
 	"github.com/lakmus-project/lakmus/internal/frontend/launch"
@@ -29,6 +30,7 @@ type Outcome struct {
 	Answer *Answer
 
 	anyInputs bool
+	device    []string // what limits the progress of blocks
 }
 
 // Outcome checks the test under a model, with the engine that suits it.
@@ -93,7 +95,7 @@ func (c *Checker) OutcomeOf(ctx context.Context, t *Target, model string, opts o
 	if beyond != "" && r.Racy != outcome.Yes {
 		r.Incomplete = cmp.Or(r.Incomplete, fmt.Sprintf("lakmus verify finds a fault of kind %s, beyond which this launch cannot be followed", beyond))
 	}
-	o := &Outcome{Result: r, Program: p, Target: t, Answer: a}
+	o := &Outcome{Result: r, Program: p, Target: t, Answer: a, device: c.progressAssumptions(t)}
 	o.noteAbsences(opts)
 	r.Conclude(p)
 	return o, nil
@@ -205,7 +207,7 @@ func (o *Outcome) Record(model string) *report.Record {
 		r.Launch = &report.Launch{Grid: int(t.Launch.Grid.Count()), Block: int(t.Launch.Block.Count()), OpenCL: t.Kernel.Language == program.OpenCL}
 	}
 	if r.Launch != nil {
-		r.Launch.AnyInputs = o.anyInputs
+		r.Launch.AnyInputs, r.Launch.Device = o.anyInputs, strings.Join(o.device, " and ")
 	}
 	return r
 }

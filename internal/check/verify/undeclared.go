@@ -25,6 +25,9 @@ func (c *Checker) checkAxiomatically(ctx context.Context, t *Target, name string
 	if err != nil {
 		return nil, err
 	}
+	if err := c.refuseLimits(t); err != nil {
+		return nil, err
+	}
 	p, err := frontend.Specialise(ctx, t.Kernel, t.Launch, t.File, nil)
 	if err != nil {
 		return nil, (&Test{unfit: err}).explainUnfit(name, false)

@@ -45,6 +45,8 @@ type Bound struct {
 	Launch *kernel.Launch
 	// GridFormula is the grid as it was written, if it follows a range.
 	GridFormula string
+	// Resident is how many blocks fit on the device at once; 0 is all.
+	Resident int64
 	// Given has the values of the integer parameters, in their order, as in "n = 1000".
 	Given []string
 	// Assumptions say what the user has ruled out: "to holds distinct values in 0..1023".
@@ -64,6 +66,7 @@ func Bind(spec *Spec, k *kernel.Kernel, defaults Defaults) (*Bound, error) {
 		func() error { return refuseUnsupported(spec, k) },
 		func() error { return args.bindScalars(b) },
 		func() error { return bindShape(spec, k, defaults, args, b) },
+		func() error { return bindResident(spec.Find(Resident), args, b) },
 		func() error { return memory.bind(spec) },
 		func() error { return bindAssumptions(spec, args, b) },
 	} {
@@ -80,9 +83,6 @@ func Bind(spec *Spec, k *kernel.Kernel, defaults Defaults) (*Bound, error) {
 }
 
 func refuseUnsupported(spec *Spec, k *kernel.Kernel) error {
-	if s := spec.Find(Resident); s != nil {
-		return s.errorf("a limit on resident blocks is not supported")
-	}
 	if s := spec.Find(Cluster); s != nil && s.Value != "1" {
 		return s.errorf("clusters are not supported")
 	}
@@ -156,6 +156,22 @@ func bindShape(spec *Spec, k *kernel.Kernel, defaults Defaults, args *arguments,
 	}
 	return nil
 }
+
+func bindResident(s *Setting, args *arguments, b *Bound) (err error) {
+	if s == nil {
+		return nil
+	}
+	e, _ := parseExpr(s.Value)
+	if b.Resident, err = args.eval(e); err != nil {
+		return s.errorf("%v", err)
+	} else if b.Resident < 1 {
+		return s.errorf("at least 1 block must be resident")
+	}
+	return nil
+}
+
+// AllResident tells whether the whole grid fits on the device.
+func (b *Bound) AllResident() bool { return b.Resident == 0 || b.Resident >= b.Launch.Grid.Count() }
 
 func checkGrid(d kernel.Dim, k *kernel.Kernel) error {
 	switch {

@@ -164,7 +164,7 @@ func TestMistakes(t *testing.T) {
 		"size table=4":                      "table is declared with 8 bytes",
 		"size p=-1":                         "a buffer has from 0 to",
 		"shared -4":                         "shared memory has from 0 to",
-		"resident 2":                        "not supported",
+		"resident 0":                        "at least 1 block",
 		"cluster 2":                         "not supported",
 		"arg p=@missing.npy":                "missing.npy: ",
 		"grid " + strings.Repeat("(", 9999): "more than 256 operands",

@@ -40,6 +40,8 @@ type Launch struct {
 	Grid, Block int
 	OpenCL      bool
 	AnyInputs   bool `json:",omitempty"` // whether buffers without an --arg hold anything, rather than zeros
+	// Device says what limits the progress of blocks, as in "the scheduler is obe".
+	Device string `json:",omitempty"`
 }
 
 func (l *Launch) String() string {

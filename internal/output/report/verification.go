@@ -81,6 +81,10 @@ type Fault struct {
 	UnusedRead bool       `json:"unused_read,omitempty"`
 	Locations  []Location `json:"locations"`
 	Notes      []string   `json:"notes,omitempty"`
+	// SafeUnder names the schedulers under which a launch that hangs is proved to end.
+	SafeUnder []string `json:"safe_under,omitempty"`
+	// SafeIfAllResident is the same for a fair scheduler with room for the whole grid.
+	SafeIfAllResident bool `json:"safe_if_all_resident,omitempty"`
 }
 
 // An Input has the values that a fault needs, by the names of cells and parameters. Each

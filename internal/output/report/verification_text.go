@@ -94,6 +94,12 @@ func (f *Fault) WriteText(w io.Writer, file string) {
 	if f.ExcludedBy != "" {
 		printLine(w, "note: there is no such fault with %s, if the input is always like that", CommandLine([]string{"--arg", f.ExcludedBy}))
 	}
+	if last := len(f.SafeUnder) - 1; last >= 0 {
+		printLine(w, "note: there is no hang with --progress %s", strings.TrimPrefix(strings.Join(f.SafeUnder[:last], ", ")+" or "+f.SafeUnder[last], " or "))
+	}
+	if f.SafeIfAllResident {
+		printLine(w, "note: there is no hang if all blocks are resident and the scheduler is fair")
+	}
 	if f.Replay != nil && len(f.Input) <= maxShownInput {
 		printLine(w, "note: to see it again: %s", CommandLine(f.Replay))
 	}
