@@ -137,3 +137,39 @@ func (b *Table) Select(cond, x, y Term) Term {
 	}
 	return b.operation(kernel.Arithmetic{Op: kernel.Select, Type: t}, cond, x, y)
 }
+
+// A Premise is a condition taken apart, for many questions about what follows from it.
+type Premise struct {
+	table *Table
+	known map[Term]bool
+}
+
+// Premise returns one for a condition.
+func (b *Table) Premise(cond Term) *Premise {
+	p := &Premise{b, map[Term]bool{True: true}}
+	for pending := []Term{cond}; len(pending) > 0; {
+		x := pending[len(pending)-1]
+		if pending = pending[:len(pending)-1]; !p.known[x] {
+			p.known[x] = true
+			if left, right, ok := b.conjuncts(x); ok {
+				pending = append(pending, left, right)
+			}
+		}
+	}
+	return p
+}
+
+// Implies is as for a Table, but looks at all of the premise.
+func (p *Premise) Implies(cond Term) bool {
+	holds, ok := p.known[cond]
+	if ok {
+		return holds
+	}
+	if left, right, ok := p.table.conjuncts(cond); ok {
+		holds = p.Implies(left) && p.Implies(right)
+	} else if left, right, ok := p.table.conjuncts(p.table.Not(cond)); ok {
+		holds = p.Implies(p.table.Not(left)) || p.Implies(p.table.Not(right))
+	}
+	p.known[cond] = holds
+	return holds
+}

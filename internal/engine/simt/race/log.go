@@ -62,11 +62,12 @@ type Log struct {
 	atomics  []*Event
 	fences   map[int32][]*Event // by thread
 	barriers []guardedBarrier
+	premises map[bitvec.Term]*bitvec.Premise
 }
 
 // Reset empties the log.
 func (l *Log) Reset() {
-	l.streams, l.serial, l.syncs, l.atomics, l.fences, l.barriers = nil, 0, nil, nil, nil, nil
+	l.streams, l.serial, l.syncs, l.atomics, l.fences, l.barriers, l.premises = nil, 0, nil, nil, nil, nil, nil
 }
 
 // Len returns how many entries there have been.

@@ -101,10 +101,26 @@ func (l *Log) Note(thread int, e *Event) {
 
 // given returns a condition, or True if it follows from the guard of one of two entries.
 func (l *Log) given(a, b *Entry, condition bitvec.Term) bitvec.Term {
-	if t := l.Unknowns.Terms(); t.Implies(a.Guard, condition) || t.Implies(b.Guard, condition) {
+	if l.implies(a.Guard, condition) || l.implies(b.Guard, condition) {
 		return bitvec.True
 	}
 	return condition
+}
+
+// maxPremises bounds the guards that are kept taken apart. Those in use are mostly the latest.
+const maxPremises = 256
+
+func (l *Log) implies(guard, condition bitvec.Term) bool {
+	if t := l.Unknowns.Terms(); t.Implies(guard, condition) || guard == bitvec.True {
+		return t.Implies(guard, condition)
+	}
+	if l.premises[guard] == nil {
+		if l.premises == nil || len(l.premises) > maxPremises {
+			l.premises = map[bitvec.Term]*bitvec.Premise{}
+		}
+		l.premises[guard] = l.Unknowns.Terms().Premise(guard)
+	}
+	return l.premises[guard].Implies(condition)
 }
 
 // before returns the condition that barriers order one entry before another, given that both happen.
