@@ -53,7 +53,10 @@ func (u *Unit) instance(k *Kernel, name string, byName map[string]string) *sema.
 	case k.TemplateParams == nil && written >= 0:
 		panic(source.Errorf(at, "the kernel %s is not a template", k.Name))
 	case k.TemplateParams == nil:
-		return k.function.Instantiate(nil)
+		if in := k.function.Instantiate(nil); in != nil {
+			return in
+		}
+		panic(source.Unsupportedf(at, "a kernel with a parameter of type auto is not supported"))
 	case written >= 0 && k.instances[k.Name+name[written:]] != nil:
 		return k.instances[k.Name+name[written:]]
 	case written < 0 && len(k.Instances) == 1 && !slices.ContainsFunc(k.TemplateParams, func(p string) bool { return byName[p] != "" }):

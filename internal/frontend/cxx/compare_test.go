@@ -27,7 +27,8 @@ func runNatively(t *testing.T, text string) string {
 	if err := os.WriteFile(path+".cpp", []byte("#include <cassert>\n#include <cstdio>\n"+text), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	compile := exec.CommandContext(t.Context(), "g++", "-std=c++17", "-w", "-fwrapv", "-fsigned-char", "-ffp-contract=off",
+	// Without -frounding-math, g++ folds 0.0 - (double)i to a negation, which gives zero the wrong sign.
+	compile := exec.CommandContext(t.Context(), "g++", "-std=c++17", "-w", "-fwrapv", "-fsigned-char", "-ffp-contract=off", "-frounding-math",
 		"-D__device__=", "-D__global__=", "-o", path, path+".cpp")
 	if out, err := compile.CombinedOutput(); err != nil {
 		t.Fatalf("g++: %v\n%.4000s", err, out)

@@ -177,6 +177,9 @@ func (c calls) evaluate(call invocation) (self *emit.Value, args []emit.Value) {
 	}
 	for i := len(call.args); i < len(args); i++ {
 		e, scope := f.Default(i)
+		if e == nil {
+			panic(sema.Fail(call.at, "%s has too many parameters", f.Decl.Name))
+		}
 		c.At(call.at.Pos())
 		c.inliner.quoting(e, "", func() { c.within(scope, func() { args[i] = c.pass(e, f.Params[i]) }) })
 	}

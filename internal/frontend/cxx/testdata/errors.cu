@@ -1,3 +1,8 @@
+__global__ void k(auto* p) {} // ### a parameter of type auto is not supported
+---
+struct S { __device__ operator int(int) { return 1; } };
+__global__ void k(int* p) { *p = S{}; } // ### has too many parameters
+---
 template <class... T> constexpr bool any = true; // ### a variadic template is not supported
 __global__ void k(int* p) { *p = any<int, float>; }
 ---
