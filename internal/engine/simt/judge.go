@@ -13,7 +13,10 @@ import (
 )
 
 // A judge turns suspicions into faults, proofs or gaps.
-type judge struct{ *pass }
+type judge struct {
+	*pass
+	independent bool // whether the blocks in question have no hand-over
+}
 
 // An inquiry is the setting of some suspicions.
 type inquiry struct {
@@ -32,6 +35,7 @@ func derailing(kind fault.Kind) bool {
 }
 
 func (j *judge) settle(outcome *block.Outcome, origin int64) {
+	j.independent = !outcome.HandsOver
 	for _, s := range outcome.Sightings {
 		j.found.add(s, origin)
 	}
@@ -163,7 +167,9 @@ func (j *judge) replay(key finding.Key, w witness, rank int64) (confirmed bool, 
 	if w.model != nil {
 		input, run = j.memory.Describe(w.model), w.model.Clone()
 	}
-	outcome, _ := block.Simulate(j.ctx, j.plan, block.Simulation{Model: run, Blocks: w.blocks, Sought: &block.Sought{Lines: key.Lines, Offset: w.offset}})
+	outcome, _ := block.Simulate(j.ctx, j.plan, block.Simulation{
+		Model: run, Blocks: w.blocks, Independent: j.independent, Sought: &block.Sought{Lines: key.Lines, Offset: w.offset},
+	})
 	if outcome.Needs.Any() {
 		j.lock.Lock()
 		defer j.lock.Unlock()

@@ -95,6 +95,10 @@ func compareEngine(ctx context.Context, s *subject) ([]string, error) {
 		if got.has(fault.BadWarpMask) && want.has(fault.BadWarpMask) {
 			missed = nil // each side gives the block up, and not after the same step
 		}
+		if got.has(fault.BarrierDivergence) && want.has(fault.BarrierDivergence) {
+			// Of three barriers at which threads wait, each side names two.
+			missed, extra = missed.without(fault.BarrierDivergence), extra.without(fault.BarrierDivergence)
+		}
 		switch {
 		case len(extra) > 0 && !want.partial:
 			return nil, disagree(sides+", false alarm", "%v is not in %v", extra, want.answer)

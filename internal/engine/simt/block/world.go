@@ -34,6 +34,9 @@ type Simulation struct {
 
 	// Certify tries to show that every schedule does the same. Races may then be false ones.
 	Certify bool
+	// Independent says that no thread acts on what it reads from another's atomics. Any order that
+	// fences make is then an accident of the schedule, and must not hide a race.
+	Independent bool
 	// Sought, if it is not nil, is the only race to look for.
 	Sought *Sought
 	// Visit, if it is not nil, gets each access to shared or global memory and each barrier, until it returns false.
@@ -89,7 +92,7 @@ func Simulate(ctx context.Context, plan *Plan, sim Simulation) (*Outcome, Verdic
 	w := &world{
 		Simulation: sim, ctx: ctx, plan: plan, outcome: &Outcome{}, random: rand.New(rand.NewPCG(sim.Seed, 0)),
 		cells: map[cellKey]*handover.Cell{}, stored: map[[2]int]uint64{}, tickets: map[*handover.Cell]int{},
-		rules: handover.Rules{Sure: sim.Certify, OpenCL: plan.Program.Kernel.Language == program.OpenCL},
+		rules: handover.Rules{Sure: sim.Certify, None: sim.Independent, OpenCL: plan.Program.Kernel.Language == program.OpenCL},
 	}
 	if w.unit.Reset(cohort.Single(kernel.Dim{})); sim.Certify {
 		w.certificate = handover.NewCertificate(w.unit.Terms())

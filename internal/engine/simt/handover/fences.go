@@ -55,12 +55,15 @@ type Rules struct {
 	// is taken as one execution, with all the order that any model could give it.
 	Sure   bool
 	OpenCL bool
+	// None takes no order from fences and atomics.
+	None bool
 	// fences is what the sequentially consistent fences of the whole device have gathered.
 	fences View
 }
 
 func (r *Rules) reach(scope program.Scope) reach {
 	switch {
+	case r.None:
 	case scope >= race.AcrossBlocks:
 		return allBlocks
 	case scope == program.WorkGroup, scope == program.SubGroup && !r.Sure:
