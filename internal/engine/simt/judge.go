@@ -86,10 +86,11 @@ const chunkSize = 256
 func (j *judge) solve(solver *bitvec.Solver, holds bitvec.Term, conditions []bitvec.Term) (*bitvec.Model, int, error) {
 	table := solver.Table
 	var failure error
-	for next, size := 0, 1; next < len(conditions) && j.ctx.Err() == nil; size = min(16*size, chunkSize) {
+	var sieve bitvec.Sieve
+	for next, size := 0, 1; next < len(conditions) && j.ctx.Err() == nil; size = min(4*size, chunkSize) {
 		var chunk []bitvec.Term
 		for ; next < len(conditions) && len(chunk) < size && j.ctx.Err() == nil; next++ {
-			if !table.Refuted(table.And(holds, conditions[next])) {
+			if c := conditions[next]; !table.Refuted(table.And(holds, c)) && !sieve.Excludes(j.ctx, table, c) {
 				chunk = append(chunk, conditions[next])
 			}
 		}

@@ -85,3 +85,18 @@ func TestLinearReasoningAgreesWithTryingEveryValue(t *testing.T) {
 		t.Errorf("only %d of %d impossible conditions are refuted", refuted, impossible)
 	}
 }
+
+func TestASieveSolvesAPatternOnce(t *testing.T) {
+	b, data := NewTable(), &Array{Type: kernel.I8, Span: Everything}
+	var sieve Sieve
+	for thread := range int64(4) {
+		x := b.Element(data, b.Int(thread))
+		square := b.Apply(kernel.Arithmetic{Op: kernel.Mul, Type: kernel.I8}, x, x)
+		if sieve.Excludes(t.Context(), b, b.Equal(square, b.Const(kernel.I8, 9))) {
+			t.Error("9 is ruled out as a square")
+		}
+		if got := sieve.Excludes(t.Context(), b, b.Equal(square, b.Const(kernel.I8, 3))); got != (thread > 0) {
+			t.Errorf("for thread %d, that 3 is ruled out as a square is %v", thread, got)
+		}
+	}
+}

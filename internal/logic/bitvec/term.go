@@ -198,7 +198,9 @@ type Importer struct {
 	From, To *Table
 	// Rename gives the ID that a variable has in To.
 	Rename func(ID) ID
-	copies map[Term]Term
+	// replace, if it is not nil, may give a term that takes the place of a copy.
+	replace func(*node) (Term, bool)
+	copies  map[Term]Term
 }
 
 // Import returns the copy of x.
@@ -218,6 +220,11 @@ func (im *Importer) Import(x Term) Term {
 }
 
 func (im *Importer) copy(n node) Term {
+	if im.replace != nil {
+		if x, ok := im.replace(&n); ok {
+			return x
+		}
+	}
 	var args [3]Term
 	for i, arg := range n.args[:n.arity] {
 		args[i] = im.Import(arg)

@@ -33,7 +33,7 @@ func (a *accessor) access(g *group, op *code.Op) {
 	if op.Op != kernel.Load {
 		a.effects++
 	}
-	if a.data.loadUniform(g, op, address) {
+	if a.data.uniform(g, op, address) {
 		return
 	}
 	a.data.begin(g, op)

@@ -104,7 +104,7 @@ func (e *executor) control(g *group, op *code.Op) bool {
 	case kernel.Branch:
 		return e.branch(g, op)
 	case code.Enter:
-		w.loops[op.Loop.Index], g.pc = loopState{}, op.Targets[0]
+		w.loops[op.Loop.Index], g.pc = loopState{terms: e.TermCount()}, op.Targets[0]
 		e.relay.startRound(w, op.Loop)
 	case code.Repeat:
 		return e.loops.repeat(g, op)

@@ -252,7 +252,9 @@ func (n *inductor) measure(g *group) {
 		most = max(most, b.Most(in.jump, g.guards.At(lane)))
 	}
 	worth, known := int64(fewRounds), w.loops[in.loop.Index].forks == 0 && !n.Needs.Long[in.loop.Index]
-	if known {
+	if s := &w.loops[in.loop.Index]; known && s.rounds < n.LongLoop {
+		worth = 4 * (fewRounds + s.rounds)
+	} else if known {
 		worth = 16 * n.LongLoop
 	}
 	switch {

@@ -12,6 +12,7 @@ type loopState struct {
 	forks  int64 // the rounds in which unknown data could have ended it
 	forked bool  // whether the present one is such a round
 
+	terms    int // how many the run had when the warp entered it
 	observed int // how many rounds have been studied for an induction
 	counters []counter
 	tried    bool
@@ -76,7 +77,7 @@ func (l *loops) repeat(g *group, op *code.Op) bool {
 		w.drop(g)
 		return false
 	}
-	if loop.Inductive && !s.tried && !l.replaying() && l.Unroll == 0 && (l.Induction && s.forks > 0 || l.LongLoop > 0 && (s.rounds >= l.LongLoop || l.Needs.Long[loop.Index])) {
+	if loop.Inductive && !s.tried && !l.replaying() && l.Unroll == 0 && (l.Induction && s.forks > 0 || l.LongLoop > 0 && (s.rounds >= l.LongLoop || l.costly(s) || l.Needs.Long[loop.Index])) {
 		l.inductor.observe(g, loop, s)
 		return true
 	}
@@ -91,6 +92,9 @@ func (l *loops) repeat(g *group, op *code.Op) bool {
 	w.park(g)
 	return false
 }
+
+// costly tells whether a loop has made so many terms that few rounds are worth an induction.
+func (s *state) costly(loop *loopState) bool { return int64(s.TermCount()-loop.terms) > 4*s.LongLoop }
 
 // goesOn tells whether to follow a loop whose end depends on unknown data any further.
 func (l *loops) goesOn(g *group, loop *code.Loop, forks int64) bool {

@@ -47,15 +47,29 @@ func (t *transfer) reset(keepGlobal bool) {
 	}
 }
 
-// loadUniform does a load of one place in read-only memory, as of a parameter, if the access is one.
-func (t *transfer) loadUniform(g *group, op *code.Op, address *lanes.Value) bool {
-	if op.Op != kernel.Load || len(op.Objects) != 1 || !op.Objects[0].ReadOnly() || address.Slope != nil {
+// uniform does an access in which all lanes have one valid offset, if no check needs to see
+// each lane. Most loads of parameters and most accesses to local arrays are such.
+func (t *transfer) uniform(g *group, op *code.Op, address *lanes.Value) bool {
+	base, stride, affine := address.Affine()
+	if !affine || stride != 0 || len(op.Objects) != 1 || address.Slope != nil {
 		return false
 	}
 	o, size := op.Objects[0], op.Type.Size()
-	base, stride, affine := address.Affine()
 	offset := int64(base - o.Base)
-	if !affine || stride != 0 || !admits(o, op.Instr) || o.SizeFormula != nil || offset < 0 || offset+int64(op.Class.Size) > o.Size || offset%int64(max(op.Instr.Access.Align, 1)) != 0 {
+	if !admits(o, op.Instr) || o.SizeFormula != nil || offset < 0 || offset+int64(op.Class.Size) > o.Size || offset&int64(max(op.Instr.Access.Align, 1)-1) != 0 {
+		return false
+	}
+	if c := t.contents[o.ID]; o.Space == kernel.Private && !setsRegisters(op) && op.Op != kernel.Atomic {
+		switch {
+		case c == nil:
+			return true
+		case !c.Plain():
+			return false
+		case op.Op == kernel.Load:
+			return !op.Used || c.WarpWritten(g.warp.index, g.lanes, offset, op.Class.Size)
+		}
+		return g.guards == nil && c.MarkWarp(g.warp.index, g.lanes, offset, op.Class.Size)
+	} else if !o.ReadOnly() {
 		return false
 	}
 	for i, slot := range op.Dst {

@@ -92,6 +92,28 @@ func (c *Contents) AllWritten(thread int, offset int64, size int) bool {
 	return true
 }
 
+// MarkWarp is MarkWritten for some lanes at one offset of private memory. It fails if that takes more than a mask.
+func (c *Contents) MarkWarp(warp int, among lanes.Mask, offset int64, size int) bool {
+	for at := offset; at < offset+int64(size); at += 1 << c.shift {
+		p := c.pages.open(at>>c.shift*c.warps + int64(warp))
+		if p.cells != nil {
+			return false
+		}
+		p.written |= among
+	}
+	return true
+}
+
+// WarpWritten is AllWritten for the same. It may miss that they are.
+func (c *Contents) WarpWritten(warp int, among lanes.Mask, offset int64, size int) bool {
+	for at := offset; at < offset+int64(size); at += 1 << c.shift {
+		if p := c.pages.find(at>>c.shift*c.warps + int64(warp)); among&^p.written != 0 || p.cells != nil {
+			return false
+		}
+	}
+	return true
+}
+
 func (c *Contents) set(p *page, slot int, to cell) {
 	if p.cells == nil {
 		p.cells = new([lanes.Count]cell)
