@@ -149,3 +149,22 @@ func TestAnAnswerThatIsCutShortIsNoProof(t *testing.T) {
 		}
 	}
 }
+
+// Of several reads on a line, a race names the one that takes part: within a block, between blocks, and at unknown addresses.
+func TestRaceNamesItsOwnAccess(t *testing.T) {
+	for launch, line := range map[string]string{
+		"grid 1, block 64":                "p[i] = p[i] + p[i ^ 32];",
+		"grid 2, block 32":                "p[i] = p[i] + p[i ^ 32];",
+		"grid 1, block 64, arg to=32..32": "p[i] = p[i] + p[i ^ *to];",
+	} {
+		text := "// lakmus: " + launch + "\n__global__ void k(int* p, const int* to) {\nint i = blockIdx.x * blockDim.x + threadIdx.x;\n" + line + "\n}"
+		faults := run(t, read(t, text), simt.Options{}).Faults
+		if len(faults) != 1 {
+			t.Fatalf("%s: got %d faults, want 1", launch, len(faults))
+		}
+		events := faults[0].Events
+		if got, want := max(events[0].Instr.Site.Column, events[1].Instr.Site.Column), strings.Index(line, "p[i ^")+1; got != want {
+			t.Errorf("%s: the read is at column %d, want %d", launch, got, want)
+		}
+	}
+}

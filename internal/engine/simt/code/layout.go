@@ -146,7 +146,7 @@ func (l *layout) access(op *Op) {
 		op.Used = op.Used || updates(in)
 	}
 	key := Class{
-		Lines: l.sites.lines(in.Site), Write: in.Op != kernel.Load, Size: in.Bytes(), Scope: in.Access.Scope,
+		Lines: l.sites.lines(in.Site), site: l.sites.chain(in.Site, true), Write: in.Op != kernel.Load, Size: in.Bytes(), Scope: in.Access.Scope,
 		Volatile: in.Access.Volatile, NonCoherent: in.Access.NonCoherent, Unused: in.Op == kernel.Load && !op.Used, Matters: op.Matters,
 	}
 	if l.classes[key] == nil {

@@ -53,11 +53,12 @@ type Op struct {
 	Place   int32            // equal for collectives at which threads meet if they are Aligned
 }
 
-// A Class is the accesses that are alike as far as races go: mostly the copies of one in the source.
+// A Class is the copies of one access in the source that are alike as far as races go.
 type Class struct {
 	ID    int32
 	Instr *kernel.Instr
 	Lines int32
+	site  int32 // with its columns, so that a fault can name Instr for any of the copies
 
 	Write       bool
 	Size        int
