@@ -16,6 +16,25 @@ import (
 type judge struct {
 	*pass
 	independent bool // whether the blocks in question have no hand-over
+	// hasty says that the present run has a fault to repair, so that hard questions about others can wait.
+	hasty bool
+}
+
+// hastyBudget is about a second of conflicts.
+const hastyBudget = 10_000
+
+func (j *judge) confirm(s *finding.Sighting, rank int64) {
+	j.found.add(s, rank)
+	j.lock.Lock()
+	defer j.lock.Unlock()
+	j.hasty = j.hasty || s.Key.Sides != finding.TwoWrites && (j.Allow == nil || !j.Allow(&s.Fault))
+}
+
+func (j *judge) solver(table *bitvec.Table) *bitvec.Solver {
+	if j.hasty {
+		return &bitvec.Solver{Table: table, Budget: hastyBudget}
+	}
+	return &bitvec.Solver{Table: table, External: j.external()}
 }
 
 // An inquiry is the setting of some suspicions.
@@ -36,8 +55,9 @@ func derailing(kind fault.Kind) bool {
 
 func (j *judge) settle(outcome *block.Outcome, origin int64) {
 	j.independent = !outcome.HandsOver
+	j.hasty = false
 	for _, s := range outcome.Sightings {
-		j.found.add(s, origin)
+		j.confirm(s, origin)
 	}
 	if outcome.Solver == nil {
 		for _, d := range outcome.Doubts {
@@ -75,7 +95,7 @@ func (j *judge) settle(outcome *block.Outcome, origin int64) {
 }
 
 func (j *judge) satisfiable(q inquiry, conditions []bitvec.Term) bool {
-	model, _, err := j.solve(&bitvec.Solver{Table: q.table, External: j.external()}, q.holds, conditions)
+	model, _, err := j.solve(j.solver(q.table), q.holds, conditions)
 	return model != nil || err != nil
 }
 
@@ -114,7 +134,7 @@ type witness struct {
 
 // search returns the smallest witness of a suspicion that it finds, or one without blocks if there is none.
 func (j *judge) search(s *finding.Suspicion, q inquiry, holds bitvec.Term) (witness, error) {
-	solver := &bitvec.Solver{Table: q.table, External: j.external()}
+	solver := j.solver(q.table)
 	model, at, err := j.solve(solver, holds, s.Conditions())
 	if model == nil {
 		return witness{}, err
@@ -184,7 +204,7 @@ func (j *judge) replay(key finding.Key, w witness, rank int64) (confirmed bool, 
 		// Threads that part may be found waiting at other barriers than the suspicion names.
 		if s.Key == key || derailing(key.Kind) && outcome.Stopped != nil && s.Key == *outcome.Stopped && s.Kind == key.Kind {
 			s.Input, confirmed = input, true
-			j.found.add(s, rank)
+			j.confirm(s, rank)
 		} else if !j.found.has(s.Key, rankIncidental) {
 			s.Input = input
 			j.found.add(s, rankIncidental)

@@ -26,7 +26,7 @@ type Options struct {
 	// MaxMemory bounds the bytes that the engine holds; 0 is no bound.
 	MaxMemory int64
 
-	// Allow tells whether the user chose not to count a fault. It may be nil.
+	// Allow tells whether the user chose not to count a fault. It may be nil, and is called by one goroutine at a time.
 	Allow func(*fault.Fault) bool
 	// Observe names the cells of global memory whose final values are wanted.
 	Observe []fault.Place

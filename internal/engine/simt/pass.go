@@ -189,7 +189,7 @@ func (p *pass) compareFootprints() {
 			p.needs.AddUncertain(overlap.Object)
 		}
 	}
-	judge := judge{p, !p.handsOver}
+	judge := judge{pass: p, independent: !p.handsOver}
 	for _, overlap := range overlaps {
 		key := race.KeyOf(overlap.Kind, overlap.Classes[0], overlap.Classes[1])
 		if p.useful() && !p.found.has(key, rankAcross) {
@@ -211,7 +211,7 @@ func (p *pass) compareExcerpts() {
 	}
 	table, crossings := race.Cross(p.ctx, &p.plan.Rules, excerpts, p.plan.Comparing != nil)
 	slices.SortStableFunc(crossings, func(a, b *race.Crossing) int { return cmp.Compare(len(a.Cases), len(b.Cases)) })
-	judge := judge{p, !p.handsOver}
+	judge := judge{pass: p, independent: !p.handsOver}
 	for _, c := range crossings {
 		judge.decide(&c.Suspicion, inquiry{table: table, holds: bitvec.True, rank: rankAcross, blocks: func(values *bitvec.Evaluator, offset uint64) []kernel.Dim {
 			a, b := c.Blocks(values, offset)

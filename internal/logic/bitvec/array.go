@@ -11,6 +11,8 @@ type Array struct {
 	Type kernel.Type
 	// Span has the representative of each element, as a variable's has.
 	Span Interval
+	// One, if it is not 0, is the bits of the number 1, for elements that are floats.
+	One uint64
 	// Distinct says that no two elements are equal, and Sorted that none is less than the one before.
 	Distinct, Sorted bool
 	// Given, if it is not nil, returns the elements that are known.

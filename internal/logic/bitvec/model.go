@@ -88,7 +88,11 @@ func (m *Model) Element(a *Array, index int64) uint64 {
 	r := m.row(a)
 	value, ok := r.values[index]
 	if !ok {
-		value, ok = r.fill(index, m.wished(a.Type))
+		wish := m.wished(a.Type)
+		if wish == 1 {
+			wish = max(a.One, 1)
+		}
+		value, ok = r.fill(index, wish)
 		m.Invalid = m.Invalid || !ok
 	}
 	return value

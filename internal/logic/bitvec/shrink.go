@@ -16,9 +16,9 @@ func (b *Table) Shrink(cond Term, m *Model) *Model {
 	m, tries := b.restrict(cond, m), 0
 	for _, a := range b.arrays {
 		for _, index := range slices.Sorted(maps.Keys(m.Elements(a))) {
-			for _, small := range [...]uint64{0, 1} {
+			for _, small := range [...]uint64{0, max(a.One, 1)} {
 				value, fixed := m.Elements(a)[index]
-				if !fixed || value <= small || a.Distinct || a.Sorted || !a.Span.Contains(int64(small)) || tries == maxTries {
+				if !fixed || value == small || value == 0 || a.Distinct || a.Sorted || !a.Span.Contains(int64(small)) || tries == maxTries {
 					break
 				}
 				tries++

@@ -27,6 +27,8 @@ type Solver struct {
 	Table *Table
 	// External, if it is not nil, gets the queries that are hard.
 	External *External
+	// Budget, if it is not 0, bounds the conflicts of all queries together.
+	Budget uint64
 
 	blaster *blaster
 	chained int // how many elements orderLemmas has seen
@@ -100,7 +102,14 @@ func (s *Solver) solveArrays(ctx context.Context, cond Term, conflicts uint64) (
 		s.blaster = &blaster{alu: alu{gates.New()}, table: s.Table, words: map[Term]word{}}
 	}
 	c := s.blaster
-	goal, limit := c.condition(cond), c.Conflicts()+conflicts
+	limit := c.Conflicts() + conflicts
+	if s.Budget > 0 {
+		limit = min(limit, s.Budget)
+	}
+	if limit <= c.Conflicts() {
+		return false, ErrTooHard
+	}
+	goal := c.condition(cond)
 	if len(c.elements) > s.chained {
 		s.chained = len(c.elements)
 		s.learn(orderLemmas(s.Table, c.elements))

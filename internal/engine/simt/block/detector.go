@@ -159,7 +159,7 @@ func (d *detector) conflict(c race.Conflict) {
 	case d.replaying() && d.relay.observes(c):
 	case !d.replaying() && d.outcome.HandsOver && (d.Program.Synchronises || earlier.Scope != later.Scope):
 		d.doubt(later.Instr.Site, handOverGap, bitvec.True)
-	case !d.outcome.Seen(key) || c.Distance > program.SubGroup && d.outcome.Replace(key):
+	case !d.outcome.Seen(key) || c.Distance > program.SubGroup && (!d.replaying() || !d.Model.Fixed()) && d.outcome.Replace(key):
 		// The message speaks of the write, which is mostly what has to wait.
 		if !later.Write {
 			c.Earlier, c.Later = c.Later, c.Earlier

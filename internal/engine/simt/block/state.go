@@ -93,9 +93,12 @@ func (s *state) refuse(site *kernel.Site, what string, condition bitvec.Term) {
 	s.exclude(condition)
 }
 
+// runBudget bounds the conflicts that a run spends on asking which paths are possible. After that, all are.
+const runBudget = 100_000
+
 func (s *state) solver() *bitvec.Solver {
 	if s.outcome.Solver == nil || s.outcome.Solver.Table != s.Terms() {
-		s.outcome.Solver = &bitvec.Solver{Table: s.Terms()}
+		s.outcome.Solver = &bitvec.Solver{Table: s.Terms(), Budget: runBudget}
 	}
 	return s.outcome.Solver
 }

@@ -20,6 +20,11 @@ func (m *Map) Fill() {
 		if o.buffer.Fill >= kernel.InRange {
 			a.Span = bitvec.Interval{Low: o.buffer.Low, High: o.buffer.High}
 		}
+		if o.Layout != nil {
+			if _, _, first := o.Layout.Find(0, int64(a.Type.Size())); first.Kind == kernel.Scalar && first.Type.IsFloat() && first.Type.Size() == a.Type.Size() {
+				a.One = first.Type.FloatBits(1, kernel.ToNearestEven)
+			}
+		}
 		if len(o.known) > 0 {
 			a.GivenAt = o.known.elements(int64(a.Type.Size()))
 			a.Given = func(offset int64) (uint64, bool) {
