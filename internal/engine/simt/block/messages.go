@@ -135,6 +135,8 @@ func assertion(name string) (fault.Kind, string) {
 		return fault.OutOfBounds, "this index is out of bounds"
 	case "trap":
 		return fault.Assertion, "a thread reaches this trap"
+	case "null-call":
+		return fault.Assertion, "this call is through a null pointer"
 	case "unreachable":
 		return fault.Assertion, "a thread reaches this place, which is marked as unreachable"
 	case "missing-return":

@@ -93,9 +93,21 @@ func eachWord(c *Call, pointers []emit.Value, visit func(words []emit.Value)) {
 	})
 }
 
+// pointerArgs returns the first n arguments, with 0, NULL and nullptr as pointers.
+func pointerArgs(c *Call, n int) []emit.Value {
+	for i, arg := range c.Args[:n] {
+		if value, known := arg.Constant(); arg.Type.Kind == ctype.KindNull || known && value == 0 && arg.Type.IsInteger() {
+			c.Args[i] = c.Convert(arg, ctype.PointerTo(ctype.Uchar))
+		} else if arg.Type.Kind != ctype.KindPointer {
+			panic(c.Code.Unsupported("expected a pointer, found %s", arg.Type))
+		}
+	}
+	return c.Args[:n]
+}
+
 func copyBytes(c *Call) emit.Value {
 	op := emit.Operation{Name: c.Name}
-	eachWord(c, c.Args[:2], func(words []emit.Value) {
+	eachWord(c, pointerArgs(c, 2), func(words []emit.Value) {
 		v := c.Load(op, words[1])
 		// Where the bytes are a struct's, some may be padding.
 		if elem := c.Args[1].Type.Elem; elem.Kind == ctype.KindStruct && emit.HasPadding(elem) {
@@ -107,7 +119,7 @@ func copyBytes(c *Call) emit.Value {
 }
 
 func fillBytes(c *Call) emit.Value {
-	eachWord(c, c.Args[:1], func(words []emit.Value) {
+	eachWord(c, pointerArgs(c, 1), func(words []emit.Value) {
 		filler := c.Convert(c.Convert(c.Args[1], ctype.Uchar), words[0].Type)
 		c.Store(emit.Operation{Name: c.Name}, words[0], c.with(filler, "*", 0x0101010101010101))
 	})

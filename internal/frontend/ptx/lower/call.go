@@ -165,6 +165,12 @@ func (c invocation) indirect(address value) {
 		c.Jump(after)
 		c.Block = otherwise
 	}
+	// Any other address may be that of a function in another file.
+	null, foreign := c.Kernel.NewBlock(), c.Kernel.NewBlock()
+	c.Branch(c.Compute(kernel.Eq, kernel.I64, address, kernel.Const(0)), null, foreign)
+	c.Block = null
+	abort(c.operation, "null-call")
+	c.Block = foreign
 	c.Emit(&kernel.Instr{Op: kernel.Unsupported, Name: "a call through a pointer to no function of this file"})
 	c.Block = after
 }
