@@ -29,24 +29,25 @@ type pass struct {
 	// surveys says that the pass only takes a census.
 	surveys bool
 
-	lock      sync.Mutex // for all below
-	needs     block.Needs
-	refused   *block.Refused
-	refuser   int64 // the block that was refused
-	gaps      []fault.Gap
-	stops     []finding.Key // the faults at which blocks stopped
-	shallow   bool          // whether a greater depth might close a gap
-	terms     int           // the most that one run made
-	induced   bool
-	handsOver bool
-	leads     []*bitvec.Model // inputs on which a fault is suspected
-	census    handover.Census
-	suspects  map[fault.Gap]finding.Key // what the gaps of unconfirmed faults stand for
-	guarded   map[*memory.Object]bool
-	excerpts  map[int64]*race.Excerpt // by block
-	kept      int                     // how many terms those hold
-	done      int64
-	reported  time.Time
+	lock         sync.Mutex // for all below
+	needs        block.Needs
+	refused      *block.Refused
+	refuser      int64 // the block that was refused
+	gaps         []fault.Gap
+	stops        []finding.Key // the faults at which blocks stopped
+	shallow      bool          // whether a greater depth might close a gap
+	terms        int           // the most that one run made
+	induced      bool
+	handsOver    bool
+	leads        []*bitvec.Model // inputs on which a fault is suspected
+	gridBarriers []int32         // those that the first block to end has passed
+	census       handover.Census
+	suspects     map[fault.Gap]finding.Key // what the gaps of unconfirmed faults stand for
+	guarded      map[*memory.Object]bool
+	excerpts     map[int64]*race.Excerpt // by block
+	kept         int                     // how many terms those hold
+	done         int64
+	reported     time.Time
 }
 
 func newPass(j *job, plan *block.Plan, found *findings) *pass {
@@ -110,6 +111,12 @@ func (p *pass) absorb(outcome *block.Outcome, origin, blocks int64) bool {
 	for writer, tally := range outcome.Census {
 		tally.Count *= blocks
 		p.census.Add(writer, *tally)
+	}
+	if p.done == 0 {
+		p.gridBarriers = outcome.GridBarriers
+	}
+	if !slices.Equal(p.gridBarriers, outcome.GridBarriers) || len(p.gridBarriers) > 0 && p.limited() {
+		p.gaps = append(p.gaps, fault.Gap{Reason: "not all blocks are sure to reach the same barriers of the whole grid"})
 	}
 	maps.Copy(p.guarded, outcome.Guarded)
 	if outcome.Refused != nil && (p.refused == nil || origin < p.refuser) {

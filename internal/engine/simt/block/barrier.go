@@ -55,9 +55,9 @@ func (b *barriers) operands(g *group) (number, count int64, ok bool) {
 	b.Box.Flatten(x.Slope)
 	b.Box.Flatten(y.Slope)
 	switch {
-	case op.Instr.Sync.Grid && !b.replaying():
+	case op.Instr.Sync.Grid && !b.replaying() && (g.guards != nil || g.warp.live != g.warp.present || g.warp.induction != nil):
 		b.outcome.HandsOver = true
-		b.giveUp(op.Instr.Site, "what follows this barrier of the whole grid was not checked for all inputs")
+		b.giveUp(op.Instr.Site, "it is not decided whether all threads reach this barrier of the whole grid")
 	case x.Symbolic || y.Symbolic:
 		b.giveUp(op.Instr.Site, "unknown data decides the number or the count of this barrier")
 	case !sameNumber || !sameCount:
@@ -150,11 +150,8 @@ func (b *barriers) complete(number int) bool {
 			return false
 		}
 	}
-	if len(bar.waiting) > 0 && bar.waiting[0].op().Instr.Sync.Grid {
-		if b.atGrid = !b.gridOpen; b.atGrid {
-			return false
-		}
-		b.gridOpen = false
+	if len(bar.waiting) > 0 && bar.waiting[0].op().Instr.Sync.Grid && !b.passGrid(bar.waiting[0].op()) {
+		return false
 	}
 	b.races.barrier(&bar.order, bar.waiting, b.warps)
 	if b.phases.counted {
@@ -162,6 +159,21 @@ func (b *barriers) complete(number int) bool {
 	}
 	b.pass(bar.waiting, bar.count == 0 || bar.count >= threads)
 	*bar = barrier{waiting: bar.waiting[:0]}
+	return true
+}
+
+// passGrid tells whether the block gets past a barrier of the whole grid. Outside a simulation it
+// does, and the pass checks afterwards that all blocks have come to the same ones.
+func (b *barriers) passGrid(op *code.Op) bool {
+	if b.replaying() {
+		b.atGrid, b.gridOpen = !b.gridOpen, false
+		return !b.atGrid
+	}
+	b.outcome.HandsOver, b.outcome.GridBarriers = true, append(b.outcome.GridBarriers, op.Place)
+	b.races.spaces[0].log.Epoch++
+	if slices.ContainsFunc(b.warps, func(w *warp) bool { return w.live != w.present }) {
+		b.giveUp(op.Instr.Site, "some threads end without reaching this barrier of the whole grid")
+	}
 	return true
 }
 
@@ -329,8 +341,8 @@ func (b *barriers) sort(first *group) (meeting, others []*group, ok bool) {
 				continue
 			}
 			n, count, ok := b.operands(g)
-			if count != 0 && count != b.Launch.Block.Count() || g.op().Instr.Sync.Arrive || b.open[n].signaled {
-				b.giveUp(g.op().Instr.Site, "unknown data decides which threads reach this barrier, which is not for all of them")
+			if count != 0 && count != b.Launch.Block.Count() || g.op().Instr.Sync.Grid || g.op().Instr.Sync.Arrive || b.open[n].signaled {
+				b.giveUp(g.op().Instr.Site, "unknown data decides which threads reach this barrier, which is not just for the whole block")
 			}
 			if !ok || b.ended {
 				return nil, nil, false

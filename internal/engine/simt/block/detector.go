@@ -105,7 +105,7 @@ func (d *detector) known(g *group, op *code.Op, o *memory.Object, among lanes.Ma
 			}
 		}
 	}
-	if g.guards != nil || d.assumed != bitvec.True {
+	if g.guards != nil || d.assumed != bitvec.True || len(d.outcome.GridBarriers) > 0 {
 		include(&d.outcome.Guarded, o)
 	}
 	d.spaces[race.SpaceOf(o)].Access(o, op.Class, g.warp.index, among, offsets)

@@ -91,9 +91,10 @@ type Outcome struct {
 	// Stopped is the fault, if any, after which the block's behaviour is not defined.
 	Stopped *finding.Key
 	// Guarded has the objects in the footprint that are accessed only for some inputs.
-	Guarded map[*memory.Object]bool
-	Census  handover.Census // of the origin alone
-	Steps   int64
+	Guarded      map[*memory.Object]bool
+	GridBarriers []int32         // the places of those that the block has passed
+	Census       handover.Census // of the origin alone
+	Steps        int64
 	// HandsOver says that what one thread does depends on when another does something.
 	HandsOver bool
 	Input     *bitvec.Model // that a simulation has used

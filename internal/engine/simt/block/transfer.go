@@ -214,7 +214,7 @@ func (t *transfer) contended(op *code.Op, o *memory.Object) bool {
 
 // varies tells whether what a load gets may come from a write that the run does not have, or in another order.
 func (t *transfer) varies(op *code.Op, o *memory.Object) bool {
-	return !t.replaying() && (t.contended(op, o) || len(t.Facts) > 0 && o.Space == kernel.Global && o.Written)
+	return !t.replaying() && (t.contended(op, o) || (len(t.Facts) > 0 || len(t.outcome.GridBarriers) > 0) && o.Space == kernel.Global && o.Written)
 }
 
 func (t *transfer) load(g *group, op *code.Op, p place, valued bool) memory.Datum {

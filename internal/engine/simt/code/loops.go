@@ -67,7 +67,7 @@ func (p *Program) handsOn(op *Op) bool {
 	case kernel.Store, kernel.Atomic:
 		return slices.ContainsFunc(op.Objects, func(o *memory.Object) bool { return p.Objects[o.ID].Valued || p.Objects[o.ID].Tainting })
 	case kernel.Barrier:
-		return op.Instr.Args[1] != kernel.Const(0)
+		return op.Instr.Args[1] != kernel.Const(0) || op.Instr.Sync.Grid
 	}
 	return false
 }

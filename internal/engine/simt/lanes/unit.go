@@ -59,7 +59,17 @@ func (u *Unit) computeNumbers(a kernel.Arithmetic, dst, x, y, z *Value, active M
 			return
 		}
 	}
+	if !x.spread && x.stride == 0 && (a.Op == kernel.Add || a.Op == kernel.Mul || a.Op == kernel.And) {
+		x, y = y, x
+	}
 	xs, ys, zs := x.Vector(&u.scratch[0]), &u.scratch[1], &u.scratch[2]
+	if dst.vector == nil {
+		dst.vector = new(Vector)
+	}
+	if !y.spread && y.stride == 0 && computeWithNumber(a, dst.vector, xs, y.base) {
+		dst.Overwrite(resultType(a))
+		return
+	}
 	if !a.Op.IsConversion() {
 		ys = y.Vector(ys)
 	}

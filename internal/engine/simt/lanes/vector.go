@@ -46,10 +46,6 @@ func computeVector(a kernel.Arithmetic, out, x, y, z *Vector) {
 		for i := range out {
 			out[i] = x[i] >> y[i]
 		}
-	case kernel.ZeroExtend:
-		for i := range out {
-			out[i] = x[i] & mask
-		}
 	case kernel.SignExtend:
 		unused = uint(64-a.From.Bits()) & 63
 		for i := range out {
@@ -64,4 +60,33 @@ func computeVector(a kernel.Arithmetic, out, x, y, z *Vector) {
 			out[i] = a.Eval(x[i], y[i], z[i])
 		}
 	}
+}
+
+// computeWithNumber is computeVector for the commonest operations, where y is the same in every lane.
+func computeWithNumber(a kernel.Arithmetic, out, x *Vector, y uint64) bool {
+	mask := a.Type.Mask()
+	_, _ = out[0], x[0]
+	switch a.Op {
+	case kernel.Add:
+		for i := 0; i < Count; i += 4 {
+			out[i], out[i+1], out[i+2], out[i+3] = (x[i]+y)&mask, (x[i+1]+y)&mask, (x[i+2]+y)&mask, (x[i+3]+y)&mask
+		}
+	case kernel.Shl:
+		y = 1 << y
+		fallthrough
+	case kernel.Mul:
+		for i := 0; i < Count; i += 4 {
+			out[i], out[i+1], out[i+2], out[i+3] = x[i]*y&mask, x[i+1]*y&mask, x[i+2]*y&mask, x[i+3]*y&mask
+		}
+	case kernel.ZeroExtend:
+		y = mask
+		fallthrough
+	case kernel.And:
+		for i := 0; i < Count; i += 4 {
+			out[i], out[i+1], out[i+2], out[i+3] = x[i]&y, x[i+1]&y, x[i+2]&y, x[i+3]&y
+		}
+	default:
+		return false
+	}
+	return true
 }

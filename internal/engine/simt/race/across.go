@@ -56,14 +56,31 @@ func Cross(ctx context.Context, rules *Rules, excerpts []*Excerpt, comparing boo
 		}
 		c := &Crossing{sides: [2][]Entry{copies.of(a, 0), copies.of(b, 1)}}
 		s := search{ctx: ctx, table: table, comparing: comparing, always: a.class.NonCoherent || b.class.NonCoherent}
-		s.pair(c.sides[0], c.sides[1], func(x, y *Entry) bitvec.Term { return differ(x.block, y.block) },
-			&watching{func(e *Entry) bitvec.Term { return e.block }, differ})
+		xs, ys := byEpoch(c.sides[0], s.always), byEpoch(c.sides[1], s.always)
+		for epoch := range min(len(xs), len(ys)) {
+			s.pair(xs[epoch], ys[epoch], func(x, y *Entry) bitvec.Term { return differ(x.block, y.block) },
+				&watching{func(e *Entry) bitvec.Term { return e.block }, differ})
+		}
 		if len(s.cases) > 0 {
 			c.Suspicion = finding.Suspicion{Key: KeyOf(kind, a.class, b.class), Site: b.class.Instr.Site, Cases: s.cases}
 			crossings = append(crossings, c)
 		}
 	}
 	return table, crossings
+}
+
+// byEpoch divides entries at the barriers of the whole grid, unless those do not order them.
+func byEpoch(entries []Entry, together bool) (epochs [][]Entry) {
+	if together {
+		return [][]Entry{entries}
+	}
+	for _, e := range entries {
+		for int(e.epoch) >= len(epochs) {
+			epochs = append(epochs, nil)
+		}
+		epochs[e.epoch] = append(epochs[e.epoch], e)
+	}
+	return epochs
 }
 
 // Blocks returns the indices of two blocks that race at an offset in a model.
@@ -113,7 +130,7 @@ func (c *copier) of(like *stream, side int) []Entry {
 			block, holds := im.Import(excerpt.block), im.Import(excerpt.holds)
 			seen := map[Entry]bool{}
 			for _, e := range s.all {
-				e = Entry{Offset: im.Import(e.Offset), Guard: c.table.And(holds, im.Import(e.Guard)), Value: im.Import(e.Value), block: block, thread: e.thread, marks: e.marks.imported(im)}
+				e = Entry{Offset: im.Import(e.Offset), Guard: c.table.And(holds, im.Import(e.Guard)), Value: im.Import(e.Value), block: block, thread: e.thread, epoch: e.epoch, marks: e.marks.imported(im)}
 				if !seen[e] {
 					seen[e], entries = true, append(entries, e)
 				}

@@ -21,7 +21,8 @@ type Entry struct {
 
 	thread int32
 	block  bitvec.Term // its index, across blocks
-	serial int32       // how many entries came before it
+	epoch  int32
+	serial int32 // how many entries came before it
 	time   uint32
 	clock  *clock
 	own    *Event // if it is an atomic that has one
@@ -54,6 +55,8 @@ type Log struct {
 	Suspect func(key finding.Key, site *kernel.Site, c finding.Case)
 	// Comparing restricts the search to pairs of writes, with different values.
 	Comparing bool
+	// Epoch counts the barriers of the whole grid.
+	Epoch int32
 
 	streams []*stream
 	serial  int32
@@ -67,6 +70,7 @@ type Log struct {
 
 // Reset empties the log.
 func (l *Log) Reset() {
+	l.Epoch = 0
 	l.streams, l.serial, l.syncs, l.atomics, l.fences, l.barriers, l.premises = nil, 0, nil, nil, nil, nil, nil
 }
 

@@ -84,6 +84,7 @@ type guardedBarrier struct {
 
 func (l *Log) place(thread int, e *Entry) {
 	e.thread, e.serial, e.time, e.clock = int32(thread), l.serial, l.Clocks.time[thread/lanes.Count], l.Clocks.snapshot(thread)
+	e.epoch = l.Epoch
 	l.serial++
 }
 
