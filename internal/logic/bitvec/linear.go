@@ -280,3 +280,12 @@ func (b *Table) Stride(x Term) int64 {
 	}
 	return divisor
 }
+
+// Factor returns how many times a sum has a term that is no sum.
+func (b *Table) Factor(x, part Term) int64 {
+	addends, _ := b.linear(x)
+	if at := slices.IndexFunc(addends, func(a Addend) bool { return a.Term == part }); at >= 0 {
+		return addends[at].Factor
+	}
+	return 0
+}

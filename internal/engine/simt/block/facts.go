@@ -59,6 +59,12 @@ func (f *facts) write(g *group, op *code.Op, p place) (found lanes.Scalar, ok bo
 		f.log.Note(thread, e)
 		gained := f.Scalar(b.Times(b.Extend(e.Place, op.Type, false), part.Amount))
 		return f.Combine(kernel.Arithmetic{Op: kernel.Add, Type: op.Type}, f.Initial(p.object, p.offset, op.Type.Size()), gained), true
+	case handover.Reserves:
+		start := f.FreshIn(kernel.I32, part.Places.Span)
+		e.Place, e.Start, e.Length = self, b.Extend(start, kernel.I64, false), b.Extend(f.Term(op.Type, g.value(op.Args[1]).Lane(p.lane)), kernel.I64, true)
+		f.log.Note(thread, e)
+		f.exclude(b.Less(b.Int(part.Places.Span.High), b.Add(e.Start, e.Length), true))
+		return f.Scalar(b.Extend(start, op.Type, false)), true
 	case handover.Resets:
 		last := f.log.Follows(thread, e.Guard, func(drawn *race.Event) bitvec.Term {
 			return f.And(bitvec.Bool(drawn.Cell == part.Places), b.Equal(b.Extend(drawn.Place, kernel.I64, false), b.Int(part.Places.Span.High)))

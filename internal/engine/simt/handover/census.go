@@ -49,6 +49,9 @@ const (
 	Draws Role = iota + 1
 	// Resets overwrites a counter. It must be ordered after the addition that is last of all.
 	Resets
+	// Reserves adds any amount that is not negative to such a counter, which does not wrap. So the
+	// stretches from each result to the next value do not overlap.
+	Reserves
 	// Claims exchanges a cell's zero for something else, and nothing puts a zero back. So one wins each cell.
 	Claims
 	// Locks does the same, and Unlocks puts the zero back. Only the thread that has won may do
@@ -85,10 +88,11 @@ func (c Census) Facts() Facts {
 			end = max(end, min(c[writers[n]].Offsets.High, memory.Spacing)+int64(writers[n].Instr.Bytes()))
 		}
 		if group := writers[:n]; slices.ContainsFunc(group, func(w Writer) bool { return c[w].Matters }) && uniform(group) {
-			if parts := c.counter(group); parts != nil {
-				maps.Copy(facts, parts)
-			} else {
-				maps.Copy(facts, c.lock(group))
+			for _, fact := range []func([]Writer) Facts{c.counter, c.allocator, c.lock} {
+				if parts := fact(group); parts != nil {
+					maps.Copy(facts, parts)
+					break
+				}
 			}
 		}
 		writers = writers[n:]
@@ -141,6 +145,19 @@ func (c Census) counter(group []Writer) Facts {
 	return parts
 }
 
+func (c Census) allocator(group []Writer) Facts {
+	fact, parts := &Fact{Places: &bitvec.Array{Type: kernel.I32}}, Facts{}
+	for _, w := range group {
+		t, in, total := c[w], w.Instr, &fact.Places.Span.High
+		if in.Op != kernel.Atomic || in.Access.Update != kernel.FetchAdd || in.Bytes() < 4 || !w.Object.StartsAsZeros() || t.Offsets != c[group[0]].Offsets ||
+			t.Offsets.Low != t.Offsets.High || t.Operand.Low < 0 || t.Operand.High > (math.MaxInt32-*total)/t.Count {
+			return nil
+		}
+		*total, parts[w] = *total+t.Count*t.Operand.High, Part{fact, Reserves}
+	}
+	return parts
+}
+
 // Instances is more than the atomics of one block, so that a block's number and an atomic's make one.
 const Instances = 1 << 24
 
@@ -179,7 +196,7 @@ func (c Census) Covers(other Census, facts Facts) bool {
 			return false
 		}
 		part, ok := facts[w]
-		if ok && (known.Operand.Hull(t.Operand) != known.Operand || known.Desired.Hull(t.Desired) != known.Desired || part.Role == Draws && t.Count > known.Count) {
+		if ok && (known.Operand.Hull(t.Operand) != known.Operand || known.Desired.Hull(t.Desired) != known.Desired || (part.Role == Draws || part.Role == Reserves) && t.Count > known.Count) {
 			return false
 		}
 	}

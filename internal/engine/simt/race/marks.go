@@ -20,6 +20,8 @@ type Event struct {
 	Cell            *bitvec.Array // the places in the cell's order; nil for a fence
 	Place           bitvec.Term
 	Sends, Receives bool
+	// Start and Length are the stretch of numbers that it has won, if it is not a cell.
+	Start, Length bitvec.Term
 }
 
 // A mark ties an access to an event. One access is ordered before another if a mark that sends
@@ -41,36 +43,6 @@ const (
 type marks struct {
 	sent, received []mark
 	claim          claim
-}
-
-// A claim says that an access happens only if its thread has won a cell, and that its offset
-// follows from the cell's. Two accesses with the same formula can then meet only if one atomic has won for both.
-type claim struct {
-	formula
-	winner bitvec.Term
-}
-
-type formula struct {
-	cell                *bitvec.Array
-	scale, per, shifted int64
-}
-
-func claimOf(b *bitvec.Table, x *Entry, won *Event) claim {
-	rest, constant := b.Split(x.Offset)
-	cellRest, cellConstant := b.Split(won.Offset)
-	scale, per := b.Stride(x.Offset), b.Stride(won.Offset)
-	if scale == 0 || per == 0 || b.Signed(x.Offset) == bitvec.Everything || b.Times(rest, per) != b.Times(cellRest, scale) || !b.Implies(x.Guard, won.Guard) {
-		return claim{}
-	}
-	return claim{formula{won.Cell, scale, per, constant*per - cellConstant*scale}, won.Place}
-}
-
-// sameWinner returns a condition that two entries must meet to have the same offset.
-func sameWinner(b *bitvec.Table, x, y *Entry) bitvec.Term {
-	if x.marks == nil || y.marks == nil || x.marks.claim.cell == nil || x.marks.claim.formula != y.marks.claim.formula {
-		return bitvec.True
-	}
-	return b.Equal(x.marks.claim.winner, y.marks.claim.winner)
 }
 
 // maxMarks bounds those of one access in each direction.
@@ -198,7 +170,9 @@ func (l *Log) mark(s *stream, entries []Entry, scope program.Scope) {
 			next, list := mark{cell: e.Cell, offset: e.Offset, place: e.Place, strict: !e.Sends || !e.Receives}, &m.received
 			switch {
 			case !e.Sends && !e.Receives:
-				if m.claim.cell == nil && e.serial < x.serial && e.thread == x.thread {
+				if m.claim.cell == nil && e.serial < x.serial && e.Start != bitvec.False {
+					m.claim = l.stretchOf(x, e)
+				} else if m.claim.cell == nil && e.serial < x.serial && e.thread == x.thread {
 					m.claim = claimOf(l.Unknowns.Terms(), x, e)
 				}
 				continue
