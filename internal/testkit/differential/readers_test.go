@@ -88,9 +88,6 @@ func TestReadersAgree(t *testing.T) {
 		if err != nil {
 			return nil, err
 		}
-		if want.has(fault.Misaligned) && len(want.minus(got.answer).without(fault.UninitialisedRead)) > 0 {
-			return []string{leftOut + "without optimisation, nvcc stores a vector by its elements"}, nil
-		}
 		// The readers blame different lines for a private variable that was never written.
 		x, y := want.settled(got.answer), want.settled(want.answer)
 		if !slices.Equal(x.without(fault.UninitialisedRead), y.without(fault.UninitialisedRead)) || x.has(fault.UninitialisedRead) != y.has(fault.UninitialisedRead) {
