@@ -173,7 +173,7 @@ func (x *exchange) shuffle(g *group, op *code.Op, lane int) offer {
 	for from := 0; source.Symbolic && from < lanes.Count; from++ {
 		if is := x.And(x.compare(kernel.Eq, kernel.I32, source, lanes.Number(uint64(from))), x.member(mask, from)); valid == bitvec.False && is != bitvec.False {
 			got, valid = x.offers[from], is
-		} else {
+		} else if is != bitvec.False { // the offer of a lane that is not here is a stale one
 			got, valid = x.choose(op.Type, is, x.offers[from], got), x.Or(valid, is)
 		}
 	}
