@@ -30,8 +30,22 @@ func TestVerifyTakesPreconditions(t *testing.T) {
 	}
 }
 
+func TestVerifyTakesLimitsOnProgress(t *testing.T) {
+	const meet = `// lakmus: grid 3, block 1
+__global__ void meet(int* arrived) { atomicAdd(arrived, 1); while (atomicAdd(arrived, 0) < 3) {} }`
+	for i, opts := range []lakmus.VerifyOptions{{Resident: 3}, {Resident: 2}, {Progress: "obe"}} {
+		answers, err := lakmus.Verify(t.Context(), "k.cu", []byte(meet), opts)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if v, fits := answers[0], i == 0; fits && !v.Proved() || !fits && (len(v.Faults) != 1 || v.Faults[0].Kind != "hang") {
+			t.Errorf("%+v: got %+v", opts, v)
+		}
+	}
+}
+
 func TestVerifyRefusesMistakes(t *testing.T) {
-	for _, opts := range []lakmus.VerifyOptions{{Grid: "4x"}, {Compiler: "gcc"}, {Allow: []string{"racing"}}, {Workers: -1}} {
+	for _, opts := range []lakmus.VerifyOptions{{Grid: "4x"}, {Compiler: "gcc"}, {Allow: []string{"racing"}}, {Workers: -1}, {Resident: -1}, {Progress: "kind"}} {
 		if _, err := lakmus.Verify(t.Context(), "k.cu", []byte(scatter), opts); err == nil {
 			t.Errorf("%+v is accepted", opts)
 		}

@@ -99,7 +99,7 @@ func pointerArgs(c *Call, n int) []emit.Value {
 		if value, known := arg.Constant(); arg.Type.Kind == ctype.KindNull || known && value == 0 && arg.Type.IsInteger() {
 			c.Args[i] = c.Convert(arg, ctype.PointerTo(ctype.Uchar))
 		} else if arg.Type.Kind != ctype.KindPointer {
-			panic(c.Code.Unsupported("expected a pointer, found %s", arg.Type))
+			panic(c.Unsupported("expected a pointer, found %s", arg.Type))
 		}
 	}
 	return c.Args[:n]
