@@ -26,6 +26,7 @@ type Subject struct {
 	opts      outcome.Options
 	unfolding event.Options
 	ends      outcome.Answer // what surelyEnds has found
+	starving  *Subject       // the unfolding that Stuck has asked in place of this one, if any
 
 	anyWitness bool // only whether there is an execution matters, not which
 }
@@ -58,7 +59,11 @@ func (s *Subject) variant(p *program.Program, unfolding event.Options) (*Subject
 	} else if err != nil {
 		return nil, err
 	}
-	return &Subject{Plan: s.Plan, Graph: g, checker: s.checker, circuits: bounds.NewCache(s.Plan, g), opts: s.opts, unfolding: unfolding}, nil
+	return s.withGraph(g, unfolding), nil
+}
+
+func (s *Subject) withGraph(g *event.Graph, unfolding event.Options) *Subject {
+	return &Subject{Plan: s.Plan, Graph: g, checker: s.checker, circuits: bounds.NewCache(s.Plan, g), opts: s.opts, unfolding: unfolding}
 }
 
 // hasFixedClasses tells whether the plan takes classes of equivalences only. The
@@ -238,6 +243,9 @@ func (s *Subject) cut(ctx context.Context) (earliest *event.Stop, err error) {
 		if earliest != nil {
 			break
 		}
+	}
+	if earliest == nil && s.starving != nil { // it follows a long counted loop less far
+		return s.starving.cut(ctx)
 	}
 	return earliest, nil
 }

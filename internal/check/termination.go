@@ -8,14 +8,18 @@ import (
 	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/event"
 	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/search"
 	"github.com/lakmus-project/lakmus/internal/ir/outcome"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/logic/term"
 	"github.com/lakmus-project/lakmus/internal/model/cat/plan"
 )
 
-// Stuck finds an execution that a fair scheduler need never get out of. Each thread
-// has ended, waits at a barrier, spins, or has come full circle in a loop that changes
-// something. The execution may be of another unfolding than s.Graph.
+// Stuck finds an execution that the program's scheduler need never get out of. Each thread
+// has ended, waits at a barrier, spins, has come full circle in a loop that changes
+// something, or is not sure to run. The execution may be of another unfolding than s.Graph.
 func (s *Subject) Stuck(ctx context.Context) (*search.Execution, error) {
+	if s.Graph.Program.Scheduler != program.Fair && !s.unfolding.Starve {
+		return s.stuckByStarving(ctx)
+	}
 	if x, err := s.standstill(ctx); x != nil || err != nil {
 		return x, err
 	}
@@ -23,6 +27,22 @@ func (s *Subject) Stuck(ctx context.Context) (*search.Execution, error) {
 		return nil, err
 	}
 	return s.lasso(ctx)
+}
+
+// stuckByStarving asks an unfolding in which threads may be kept from running. All other
+// questions do without it: such an execution is a part of one under a fair scheduler.
+func (s *Subject) stuckByStarving(ctx context.Context) (*search.Execution, error) {
+	unfolding := s.unfolding
+	unfolding.Starve = true
+	g, err := event.Unfold(s.Graph.Program, unfolding)
+	if err != nil {
+		return nil, err
+	}
+	s.starving = s.withGraph(g, unfolding)
+	s.starving.anyWitness = s.anyWitness
+	x, err := s.starving.Stuck(ctx)
+	s.ends = s.starving.ends
+	return x, err
 }
 
 // standstill finds an execution in which the threads that have not ended wait, or

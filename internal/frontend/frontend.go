@@ -19,11 +19,12 @@ import (
 	"github.com/lakmus-project/lakmus/internal/source"
 )
 
-// Options say how to launch and preprocess a kernel.
+// Options say how to launch and preprocess a kernel, and how any program is scheduled.
 type Options struct {
 	Launch      *launch.Spec // goes before the file's comments; may be nil
 	Defines     map[string]string
 	IncludeDirs []string
+	Scheduler   program.Scheduler
 	NoFiles     bool // never read the disk
 	// ReadHeader, if not nil, reads an included file in place of source.Read.
 	ReadHeader func(path string) (*source.File, error)
@@ -37,6 +38,14 @@ func Parse(file *source.File, opts Options) (*program.Program, error) {
 
 // ParseContext is Parse for a caller that may give up. Only a kernel can take long.
 func ParseContext(ctx context.Context, file *source.File, opts Options) (*program.Program, error) {
+	p, err := parse(ctx, file, opts)
+	if err == nil {
+		p.Scheduler = opts.Scheduler
+	}
+	return p, err
+}
+
+func parse(ctx context.Context, file *source.File, opts Options) (*program.Program, error) {
 	if err := file.RefuseEmpty(); err != nil {
 		return nil, err
 	}

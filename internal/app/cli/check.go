@@ -56,7 +56,7 @@ and - for standard input. Without -m, each test gets its dialect's usual model.`
 	registerFormat(cmd, &c.Format, report.Text, report.JSON, report.Herd, report.SARIF)
 	flags.BoolVar(&c.Verdict, "verdict", false, "decide the condition and the flags only, and list no states")
 	flags.BoolVar(&c.Count, "count", false, "count the consistent executions")
-	flags.BoolVar(&c.Termination, "termination", false, "decide whether every thread ends under a fair scheduler")
+	flags.BoolVar(&c.Termination, "termination", false, "decide whether every thread ends, under a fair scheduler or that of --progress")
 	flags.BoolVar(&c.Assert, "assert", false, "exit with 1 if a condition is false, or a test races, has another fault or hangs")
 	c.search.register(cmd)
 	flags.BoolVar(&c.stats, "stats", false, "say on standard error where the time of each check went")

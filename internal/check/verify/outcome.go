@@ -207,7 +207,10 @@ func (o *Outcome) Record(model string) *report.Record {
 		r.Launch = &report.Launch{Grid: int(t.Launch.Grid.Count()), Block: int(t.Launch.Block.Count()), OpenCL: t.Kernel.Language == program.OpenCL}
 	}
 	if r.Launch != nil {
-		r.Launch.AnyInputs, r.Launch.Device = o.anyInputs, strings.Join(o.device, " and ")
+		r.Launch.AnyInputs = o.anyInputs
+	}
+	if o.device != nil {
+		r.Progress = strings.Join(o.device, " and ")
 	}
 	return r
 }

@@ -7,7 +7,10 @@ import (
 	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/engine/simt"
+	"github.com/lakmus-project/lakmus/internal/frontend"
 	"github.com/lakmus-project/lakmus/internal/ir/fault"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
+	"github.com/lakmus-project/lakmus/internal/output/report"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
 
@@ -33,12 +36,16 @@ func ParseScheduler(name string) (Scheduler, error) {
 	return schedulers[i], nil
 }
 
-// refuseLimits returns an error if a block may be kept from running, which only the SIMT engine knows of.
-func (c *Checker) refuseLimits(t *Target) error {
-	if c.Scheduler == simt.Fair && t.AllResident() {
-		return nil
+// specialise returns the program for a search through each execution, which knows of no limit on resident blocks.
+func (c *Checker) specialise(ctx context.Context, t *Target, questions []source.Span) (*program.Program, error) {
+	if !t.AllResident() {
+		return nil, source.Unsupportedf(t.Declaration(), "a search through each execution needs all blocks resident")
 	}
-	return source.Unsupportedf(t.Declaration(), "a search through each execution needs a fair scheduler, and all blocks resident")
+	p, err := frontend.Specialise(ctx, t.Kernel, t.Launch, t.File, questions)
+	if err == nil {
+		p.Scheduler = c.Scheduler
+	}
+	return p, err
 }
 
 // progressAssumptions says what an answer takes for granted of the device, beyond the defaults.
@@ -50,7 +57,7 @@ func (c *Checker) progressAssumptions(t *Target) (said []string) {
 		said = append(said, fmt.Sprintf("%d blocks are resident at once", t.Resident))
 	}
 	if c.Scheduler != simt.Fair {
-		said = append(said, fmt.Sprintf("the scheduler is %s", c.Scheduler))
+		said = append(said, report.ProgressOf(c.Scheduler))
 	}
 	return said
 }
@@ -64,7 +71,7 @@ type Remedies struct {
 // findRemedies verifies a launch that hangs again, under each other scheduler and with all blocks resident.
 func (c *Checker) findRemedies(ctx context.Context, t *Target, a *Answer) (p Remedies) {
 	// A hang under the strongest promise is one under all.
-	if !slices.ContainsFunc(a.Faults, isHang) || c.refuseLimits(t) == nil {
+	if !slices.ContainsFunc(a.Faults, isHang) || c.Scheduler == simt.Fair && t.AllResident() {
 		return p
 	}
 	ends := func(s Scheduler, t *Target) bool {

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/event"
-	"github.com/lakmus-project/lakmus/internal/engine/simt"
 	"github.com/lakmus-project/lakmus/internal/frontend"
 	"github.com/lakmus-project/lakmus/internal/frontend/cxx"
 	"github.com/lakmus-project/lakmus/internal/frontend/launch"
@@ -41,10 +40,7 @@ func (c *Checker) Open(ctx context.Context, file *source.File) (*Test, error) {
 	t := &Test{File: file, checker: &own}
 	language, isKernel := LanguageOf(file)
 	compiled := isKernel && (language == program.PTX || c.CompileCommands != "" || c.Compiler != "" && c.Compiler != AutoCompiler && c.Compiler != NoCompiler)
-	if !isKernel && c.Scheduler != simt.Fair {
-		return nil, source.Unsupportedf(file.Span(0, 0), "a choice of scheduler is not supported for litmus tests")
-	}
-	direct := !isKernel || !compiled && c.Scheduler == simt.Fair && own.WholeFile && !strings.EqualFold(filepath.Ext(file.Name), ".cuh")
+	direct := !isKernel || !compiled && own.WholeFile && !strings.EqualFold(filepath.Ext(file.Name), ".cuh")
 	if direct {
 		t.Program, t.unfit = frontend.ParseContext(ctx, file, c.ParseOptions())
 		if t.parsed = t.unfit == nil; t.parsed {
@@ -62,17 +58,15 @@ func (c *Checker) Open(ctx context.Context, file *source.File) (*Test, error) {
 		return nil, t.unfit
 	case err != nil:
 		return nil, err
-	case c.refuseLimits(t.Target) != nil:
-		t.unfit = c.refuseLimits(t.Target)
-	case !direct || t.Target.Reader != builtinReader:
-		t.Program, t.unfit = frontend.Specialise(ctx, t.Target.Kernel, t.Target.Launch, file, t.Target.Spec.Questions)
+	case !direct || t.Target.Reader != builtinReader || !t.Target.AllResident():
+		t.Program, t.unfit = c.specialise(ctx, t.Target, t.Target.Spec.Questions)
 	}
 	return t, nil
 }
 
 // ParseOptions returns what package frontend needs to read a file as c does without a compiler.
 func (c *Checker) ParseOptions() frontend.Options {
-	return frontend.Options{Launch: c.Launch, Defines: c.Defines, IncludeDirs: c.IncludeDirs, NoFiles: c.NoFiles, ReadHeader: c.ReadHeader}
+	return frontend.Options{Launch: c.Launch, Defines: c.Defines, IncludeDirs: c.IncludeDirs, NoFiles: c.NoFiles, ReadHeader: c.ReadHeader, Scheduler: c.Scheduler}
 }
 
 func (t *Test) readTarget(ctx context.Context) error {

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/lakmus-project/lakmus/internal/check"
-	"github.com/lakmus-project/lakmus/internal/frontend"
 	"github.com/lakmus-project/lakmus/internal/frontend/launch"
 	"github.com/lakmus-project/lakmus/internal/ir/fault"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
@@ -25,10 +24,7 @@ func (c *Checker) checkAxiomatically(ctx context.Context, t *Target, name string
 	if err != nil {
 		return nil, err
 	}
-	if err := c.refuseLimits(t); err != nil {
-		return nil, err
-	}
-	p, err := frontend.Specialise(ctx, t.Kernel, t.Launch, t.File, nil)
+	p, err := c.specialise(ctx, t, nil)
 	if err != nil {
 		return nil, (&Test{unfit: err}).explainUnfit(name, false)
 	}

@@ -18,6 +18,9 @@ func (m *Machine) refuse(p *program.Program) error {
 }
 
 func (m *Machine) unsupported(p *program.Program) (source.Span, string) {
+	if p.Scheduler != program.Fair {
+		return p.File.Span(0, 0), "the scheduler " + p.Scheduler.String()
+	}
 	for _, o := range p.Objects {
 		if o.Storage != nil {
 			return o.Span, "the alias " + o.Name

@@ -5,6 +5,7 @@ import (
 
 	"github.com/lakmus-project/lakmus/internal/ir/fault"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
 )
 
 // Options say how to verify a launch. The zero value uses one core and every technique.
@@ -37,20 +38,17 @@ type Options struct {
 // DefaultMaxSteps is a few minutes of work, and hundreds of times what a large matrix product needs.
 const DefaultMaxSteps = 1 << 34
 
-// A Scheduler says which blocks are sure to make progress (Sorensen and others, "Specifying
-// and Testing GPU Workgroup Progress Models", OOPSLA 2021).
-type Scheduler uint8
+// A Scheduler says which blocks are sure to make progress.
+type Scheduler = program.Scheduler
 
 // The schedulers.
 const (
-	Fair   Scheduler = iota // all
-	HSA                     // the lowest that has not ended
-	OBE                     // those that have started
-	HSAOBE                  // both of those
-	LOBE                    // those that have started, and all below them
+	Fair   = program.Fair
+	HSA    = program.HSA
+	OBE    = program.OBE
+	HSAOBE = program.HSAOBE
+	LOBE   = program.LOBE
 )
-
-func (s Scheduler) String() string { return [...]string{"fair", "hsa", "obe", "hsa-obe", "lobe"}[s] }
 
 // Rules are what differs among the memory models that the engine can stand for. In all
 // of them, barriers order accesses and a program without races is sequentially consistent.

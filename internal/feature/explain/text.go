@@ -50,7 +50,9 @@ func (p *page) explanation(e *Explanation) {
 		p.say("The race leaves the outcomes defined.")
 		p.explanation(b)
 	}
-	if e.Terminates {
+	if progress := report.ProgressOf(e.Program.Scheduler); e.Terminates && progress != "" {
+		p.say("Every thread ends if %s.", progress)
+	} else if e.Terminates {
 		p.say("Every thread ends under a fair scheduler.")
 	}
 	if e.Program.Kernel {
@@ -111,6 +113,10 @@ func (p *page) stops(prog *program.Program, stops []Stop) {
 
 func (p *page) whyStopped(e *Explanation, stops []Stop) {
 	x, waited := e.Execution, map[source.Span]bool{}
+	others := "thread"
+	if slices.ContainsFunc(stops, Stop.isStarved) {
+		others = "thread that runs"
+	}
 	for _, s := range stops[:min(len(stops), maxThreads)] {
 		switch {
 		case s.Period != nil:
@@ -121,13 +127,15 @@ func (p *page) whyStopped(e *Explanation, stops []Stop) {
 			p.say("%s never leaves the loop at %s: it can repeat %s for ever.", capitalise(threadName(s.Thread)), lineOf(s.At), steps)
 		case s.isAtLock():
 			p.say("%s waits for ever at %s for the lock %s.", capitalise(threadName(s.Thread)), lineOf(s.At), s.Reads[0].Location)
+		case s.isStarved():
+			p.say("%s %s, and %s does not promise to run it.", capitalise(threadName(s.Thread)), s.What(), e.Program.Scheduler)
 		case s.Kind == event.Spinning && s.Reads != nil:
 			var reads []string
 			for _, read := range s.Reads {
 				reads = append(reads, read.holding(read.Loaded))
 			}
-			p.say("%s spins for ever at %s: it reads %s, and no thread will change that.",
-				capitalise(threadName(s.Thread)), lineOf(s.At), list(reads, "and"))
+			p.say("%s spins for ever at %s: it reads %s, and no %s will change that.",
+				capitalise(threadName(s.Thread)), lineOf(s.At), list(reads, "and"), others)
 		case s.Kind == event.Spinning || s.Kind == event.Recurring:
 			p.say("%s never leaves the loop at %s.", capitalise(threadName(s.Thread)), lineOf(s.At))
 		case s.Kind == event.Waiting && !waited[s.At]:

@@ -163,6 +163,10 @@ func (s Stop) What() string {
 		return "is still in the loop"
 	case event.Waiting:
 		return "waits"
+	case event.Unstarted:
+		return "never starts"
+	case event.Preempted:
+		return "is not run again"
 	case event.AssertFailed:
 		return "fails an assertion"
 	case event.Fault:
@@ -170,6 +174,8 @@ func (s Stop) What() string {
 	}
 	return "is not followed further"
 }
+
+func (s Stop) isStarved() bool { return s.Kind == event.Unstarted || s.Kind == event.Preempted }
 
 func (s Stop) isAtLock() bool {
 	return s.Kind == event.Spinning && len(s.Reads) == 1 && s.Reads[0].tagged("LOCK")

@@ -32,6 +32,8 @@ type Program struct {
 	Condition *Condition // nil if the test asks nothing
 	Filter    *Expr      // nil if every execution counts
 
+	// Scheduler says which threads are sure to run. Only termination depends on it.
+	Scheduler Scheduler
 	// ThreadOrder has pairs of threads that the system orders: Vulkan's ssw.
 	ThreadOrder [][2]int
 	// NamedScopes gives, for each level of a LISA scope tree, each thread's instance of it.

@@ -39,8 +39,8 @@ func (r *Record) sentences(job Job) []string {
 	if result.Undefined {
 		say("Its behaviour is undefined: a real run may end in any state.")
 	}
-	if job.Termination && r.Launch != nil && r.Launch.Device != "" {
-		say("%s if %s.", pick(result.Terminates, "Every thread ends", "A thread can wait for ever", "It is not known whether every thread ends"), r.Launch.Device)
+	if job.Termination && r.Progress != "" {
+		say("%s if %s.", pick(result.Terminates, "Every thread ends", "A thread can wait for ever", "It is not known whether every thread ends"), r.Progress)
 	} else if job.Termination {
 		say("%s", pick(result.Terminates, "Every thread ends under a fair scheduler.",
 			"A thread can wait for ever, even under a fair scheduler.", "It is not known whether every thread ends."))

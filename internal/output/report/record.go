@@ -24,6 +24,8 @@ type Record struct {
 	Asserts   bool       // whether the program has an assertion
 	Filtered  bool       `json:",omitempty"` // whether it has a filter
 	Keys      []Key
+	// Progress says what limits the progress of threads, as in "the scheduler is obe".
+	Progress string `json:",omitempty"`
 
 	Result    outcome.Result
 	Satisfies []bool           // for each state, whether the condition's proposition is true
@@ -40,8 +42,6 @@ type Launch struct {
 	Grid, Block int
 	OpenCL      bool
 	AnyInputs   bool `json:",omitempty"` // whether buffers without an --arg hold anything, rather than zeros
-	// Device says what limits the progress of blocks, as in "the scheduler is obe".
-	Device string `json:",omitempty"`
 }
 
 func (l *Launch) String() string {
@@ -67,10 +67,18 @@ type Key struct {
 	Unsigned bool
 }
 
+// ProgressOf names a scheduler as a clause. It is empty for the fair one.
+func ProgressOf(s program.Scheduler) string {
+	if s == program.Fair {
+		return ""
+	}
+	return "the scheduler is " + s.String()
+}
+
 // New records a result for p.
 func New(model string, p *program.Program, result *outcome.Result) *Record {
 	r := &Record{File: p.File.Name, Test: p.Name, Model: model, Result: *result, Asserts: hasAssert(p), Filtered: p.Filter != nil}
-	r.Result.Warnings = nil
+	r.Result.Warnings, r.Progress = nil, ProgressOf(p.Scheduler)
 	if p.Kernel {
 		r.Launch = LaunchOf(p)
 	}

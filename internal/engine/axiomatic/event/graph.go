@@ -99,6 +99,10 @@ const (
 	Stray
 	// Recurring: the thread is where it was when its period began.
 	Recurring
+	// Unstarted: the scheduler never runs the thread.
+	Unstarted
+	// Preempted: the scheduler does not run the thread again.
+	Preempted
 )
 
 // Stopped returns the term that is true where some thread stops for one of some reasons.

@@ -35,8 +35,11 @@ func Havoc(p *program.Program, cells map[Cell]bool) *Havocked {
 	for cells = maps.Clone(cells); ; {
 		before := len(cells)
 		b := &Havocked{
-			Program: &program.Program{Dialect: p.Dialect, Kernel: p.Kernel, File: p.File, Objects: p.Objects, ThreadOrder: p.ThreadOrder, NamedScopes: p.NamedScopes},
-			Free:    map[*program.Jump]bool{}, Cells: cells,
+			Program: &program.Program{
+				Dialect: p.Dialect, Kernel: p.Kernel, File: p.File, Objects: p.Objects,
+				Scheduler: p.Scheduler, ThreadOrder: p.ThreadOrder, NamedScopes: p.NamedScopes,
+			},
+			Free: map[*program.Jump]bool{}, Cells: cells,
 		}
 		for _, t := range p.Threads {
 			thread := *t

@@ -60,6 +60,7 @@ func (u *unfolder) thread(id int) {
 		start.sources = make([][]dependency, len(t.Registers))
 	}
 
+	start = w.offerStop(start, Unstarted, t.Span)
 	end := w.arrive(len(t.Code), w.walk(start, 0, len(t.Code)-1, None))
 	w.keepOutOfPeriod(u.Terms.Not(w.ended))
 	finished := term.False
@@ -154,7 +155,7 @@ func (w *walker) step(p *path, pc int) *path {
 			return nil
 		}
 		defer w.markIgnored(len(w.Events), pc)
-		return w.operate(p, in)
+		return w.afterOperation(w.operate(p, in), in)
 	}
 	return p
 }

@@ -34,6 +34,7 @@ type Options struct {
 	Dependencies bool // addr, data and ctrl are wanted
 
 	Periods bool                   // threads may stop at the end of a period, as Recurring
+	Starve  bool                   // threads may stop where the scheduler lets them, as Unstarted or Preempted
 	Free    map[*program.Jump]bool // jumps that may be taken or not
 }
 
@@ -115,6 +116,9 @@ func (u *unfolder) checkSize(at source.Span) {
 }
 
 func (u *unfolder) finish() *Graph {
+	if u.Starve {
+		u.keepPromises()
+	}
 	for i, o := range u.Program.Observed {
 		if o.Thread == program.InMemory {
 			u.Observed[i] = u.finalValue(o.Address)
