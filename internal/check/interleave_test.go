@@ -15,6 +15,7 @@ type scState struct {
 	pc        []int
 	registers [][]int64
 	memory    map[int64]int64
+	started   []bool
 }
 
 // An scMove is a step of one thread, or of all through a barrier.
@@ -29,7 +30,7 @@ type scGraph struct {
 }
 
 func (s scState) clone() scState {
-	next := scState{slices.Clone(s.pc), nil, maps.Clone(s.memory)}
+	next := scState{slices.Clone(s.pc), nil, maps.Clone(s.memory), slices.Clone(s.started)}
 	for _, r := range s.registers {
 		next.registers = append(next.registers, slices.Clone(r))
 	}
@@ -85,6 +86,7 @@ func (g *scGraph) step(s scState, thread int, live program.Liveness) {
 }
 
 // terminatesUnderSC needs a program with finitely many states, whose barriers all match.
+// Under a scheduler that is not fair, it may have none.
 func terminatesUnderSC(p *program.Program) bool {
 	g, index := &scGraph{Program: p}, map[string]int{}
 	add := func(s scState) int {
@@ -94,7 +96,7 @@ func terminatesUnderSC(p *program.Program) bool {
 		}
 		return index[key]
 	}
-	start := scState{pc: make([]int, len(p.Threads)), registers: make([][]int64, len(p.Threads)), memory: map[int64]int64{}}
+	start := scState{pc: make([]int, len(p.Threads)), registers: make([][]int64, len(p.Threads)), memory: map[int64]int64{}, started: make([]bool, len(p.Threads))}
 	var live []program.Liveness
 	for i, t := range p.Threads {
 		live = append(live, p.Liveness(i))
@@ -106,7 +108,11 @@ func terminatesUnderSC(p *program.Program) bool {
 		var moves []scMove
 		s, waiting := g.states[at], 0
 		for thread := range p.Threads {
-			if instr, runs := g.next(s, thread); runs {
+			if instr, runs := g.next(s, thread); !s.started[thread] && p.Scheduler != program.Fair {
+				next := s.clone()
+				next.started[thread] = true
+				moves = append(moves, scMove{thread, add(next)})
+			} else if runs {
 				next := s.clone()
 				g.step(next, thread, live[thread])
 				moves = append(moves, scMove{thread, add(next)})
@@ -129,7 +135,20 @@ func terminatesUnderSC(p *program.Program) bool {
 	return !g.hasFairCycle()
 }
 
-// hasFairCycle looks for a state from which each thread that can move has a move
+// isPromised tells whether the scheduler must run a thread.
+func (g *scGraph) isPromised(s scState, thread int) bool {
+	lowest := true
+	for lower := range thread {
+		instr, _ := g.next(s, lower)
+		lowest = lowest && instr == nil && s.started[lower]
+	}
+	return map[program.Scheduler]bool{
+		program.Fair: true, program.HSA: lowest, program.OBE: s.started[thread],
+		program.HSAOBE: lowest || s.started[thread], program.LOBE: slices.Contains(s.started[thread:], true),
+	}[g.Scheduler]
+}
+
+// hasFairCycle looks for a state from which each thread that must move has a move
 // on some way back to it. Such ways can be joined into one.
 func (g *scGraph) hasFairCycle() bool {
 	reach := make([][]bool, len(g.states))
@@ -153,7 +172,9 @@ func (g *scGraph) hasFairCycle() bool {
 				}
 			}
 		}
-		if enabled != nil && !slices.ContainsFunc(enabled, func(m scMove) bool { return !moved[m.thread] }) {
+		if len(moved) > 0 && !slices.ContainsFunc(enabled, func(m scMove) bool {
+			return !moved[m.thread] && (m.thread == allThreads || g.isPromised(g.states[s], m.thread))
+		}) {
 			return true
 		}
 	}

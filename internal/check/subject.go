@@ -25,7 +25,7 @@ type Subject struct {
 	circuits  *bounds.Cache
 	opts      outcome.Options
 	unfolding event.Options
-	ends      outcome.Answer // what surelyEnds has found
+	ends      outcome.Answer // whether every thread is shown to end, past any bound
 	starving  *Subject       // the unfolding that Stuck has asked in place of this one, if any
 
 	anyWitness bool // only whether there is an execution matters, not which

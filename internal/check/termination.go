@@ -26,7 +26,17 @@ func (s *Subject) Stuck(ctx context.Context) (*search.Execution, error) {
 	if ends, err := s.surelyEnds(ctx); ends || err != nil {
 		return nil, err
 	}
-	return s.lasso(ctx)
+	if cut, err := s.Find(ctx, s.pastBound()); cut == nil {
+		return nil, err
+	}
+	if x, err := s.lasso(ctx); x != nil || err != nil {
+		return x, err
+	}
+	ends, err := s.hasNoTail(ctx)
+	if ends {
+		s.ends = outcome.Yes
+	}
+	return nil, err
 }
 
 // stuckByStarving asks an unfolding in which threads may be kept from running. All other
@@ -57,9 +67,6 @@ func (s *Subject) standstill(ctx context.Context) (*search.Execution, error) {
 
 // lasso finds an execution that ends with a period that can be repeated for ever.
 func (s *Subject) lasso(ctx context.Context) (*search.Execution, error) {
-	if cut, err := s.Find(ctx, s.pastBound()); cut == nil {
-		return nil, err
-	}
 	unfolding := s.unfolding
 	unfolding.Periods = true
 	periodic, err := s.variant(s.Graph.Program, unfolding)

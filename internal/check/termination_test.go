@@ -11,6 +11,7 @@ import (
 	"github.com/lakmus-project/lakmus/internal/check"
 	"github.com/lakmus-project/lakmus/internal/frontend"
 	"github.com/lakmus-project/lakmus/internal/ir/outcome"
+	"github.com/lakmus-project/lakmus/internal/ir/program"
 	"github.com/lakmus-project/lakmus/internal/model/catalog"
 	"github.com/lakmus-project/lakmus/internal/source"
 )
@@ -39,11 +40,13 @@ func TestLoopsThatWrite(t *testing.T) {
 		{name: "it never gets to store the count", threads: []string{"int n = 0; while (!LOAD(x)) n++; *d = n;"}, want: never},
 		{name: "an outer loop counts the same rounds", want: "[[0]] terminates=true",
 			threads: []string{"for (int i = 0; i < 2; i++) { while (SWAP(y,0)) STORE(x,0); STORE(y,1); }"}},
-		{name: "the count ends it beyond the bound", threads: []string{"while (ADD(y,1) < 50) {}"}, want: "[] incomplete"},
+		{name: "the count ends it beyond the bound", threads: []string{"while (ADD(y,1) < 50) {}"}, want: "[] terminates=true incomplete"},
 		{name: "a spinning thread always looks at the wrong time", want: "[[1]] terminates=false incomplete",
 			threads: []string{"while (!LOAD(x)) { STORE(y,1); STORE(y,0); }", "while (!LOAD(y)) {} STORE(x,1);"}},
-		{name: "a cell that is rewritten is seen in the end", want: "[[1]] incomplete",
+		{name: "a cell that is rewritten is seen in the end", want: ends,
 			threads: []string{"while (!LOAD(x)) STORE(y,1);", "while (!LOAD(y)) {} STORE(x,1);"}},
+		{name: "each cell rules out a way to go on", model: "ptx", want: "[[0]] terminates=true",
+			threads: []string{"while (!SWAP(x,1)) {} STORE(y,1);", "do { while (!LOAD(y)) {} } while (SWAP(x,0));"}},
 		{name: "a register that toggles", threads: []string{"int r = 0; while (!LOAD(x)) { r = 1 - r; if (r) LOAD(y); }"}, want: never},
 		{name: "both back off", threads: []string{backOff("x", "y", sc), backOff("y", "x", sc)}, want: "[[0]] terminates=false incomplete"},
 		{name: "a lock whose waiters raise a flag", want: "[[0]] terminates=true incomplete",
@@ -125,6 +128,9 @@ func TestTerminationAgainstInterleavings(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+		if !barriers {
+			p.Scheduler = program.Scheduler(seed % 5)
+		}
 		name := [...]string{"sc", "opencl-scoped", "ptx"}[seed%3]
 		found, err := models.Find(name)
 		if err != nil {
@@ -141,7 +147,7 @@ func TestTerminationAgainstInterleavings(t *testing.T) {
 		}
 		want := terminatesUnderSC(p)
 		if r.Terminates == outcome.Known(!want) || r.Terminates == outcome.Unknown && r.Incomplete == "" {
-			t.Errorf("seed %d under %s: got %+v, want terminates=%t\n%s", seed, name, r, want, text)
+			t.Errorf("seed %d under %s and %s: got %+v, want terminates=%t\n%s", seed, name, p.Scheduler, r, want, text)
 		}
 		counts[fmt.Sprintf("terminates=%t decided=%t bounded=%t", want, r.Terminates != outcome.Unknown, r.Incomplete != "")]++
 	}

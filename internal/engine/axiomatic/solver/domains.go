@@ -5,6 +5,7 @@ import (
 
 	"github.com/lakmus-project/lakmus/internal/engine/axiomatic/event"
 	"github.com/lakmus-project/lakmus/internal/ir/program"
+	"github.com/lakmus-project/lakmus/internal/logic/relation"
 	"github.com/lakmus-project/lakmus/internal/logic/term"
 )
 
@@ -50,7 +51,7 @@ func (p *problem) findDomains(seeds []int64) *analysis {
 	for v := range vertices {
 		a.operands[v] = a.operandsOf(v)
 	}
-	for _, component := range components(vertices, func(v int) []int { return a.operands[v] }) {
+	for _, component := range relation.Components(vertices, func(v int) []int { return a.operands[v] }) {
 		if len(component) == 1 {
 			a.domains[component[0]] = a.compute(component[0], a.domainOf)
 		} else {

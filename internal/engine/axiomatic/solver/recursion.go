@@ -20,7 +20,7 @@ type stage struct {
 }
 
 func (p *problem) findRecursions() error {
-	for _, component := range components(len(p.nodes), func(i int) (operands []int) {
+	for _, component := range relation.Components(len(p.nodes), func(i int) (operands []int) {
 		for _, operand := range [...]*node{p.nodes[i].x, p.nodes[i].y} {
 			if operand != nil {
 				operands = append(operands, operand.Index)

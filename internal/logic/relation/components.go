@@ -1,10 +1,10 @@
-package solver
+package relation
 
 import "slices"
 
-// components returns the strongly connected components of a graph, each sorted,
+// Components returns the strongly connected components of a graph, each sorted,
 // and each after all that it has an edge to (Tarjan).
-func components(vertices int, edges func(from int) []int) (all [][]int) {
+func Components(vertices int, edges func(from int) []int) (all [][]int) {
 	const unseen, done = 0, int(^uint(0) >> 1)
 	depth := make([]int, vertices)
 	var stack []int
