@@ -15,7 +15,7 @@ import (
 )
 
 // These programs are too large for the reference evaluator, and large enough for
-// workers and shards to share the search. The plain search is the yardstick.
+// workers and shards to share the search. The plain search is the reference.
 func TestSplitAndSymmetricSearchesAgreeWithPlainOne(t *testing.T) {
 	tests := []string{
 		family.Make("writers", 6).Litmus(), family.Make("ticket", 5).Litmus(), family.Make("lastzero", 9).Litmus(),

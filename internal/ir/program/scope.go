@@ -63,3 +63,22 @@ func (o Order) Acquires() bool { return o == Acquire || o >= AcqRel }
 
 // Releases tells whether o is release or stronger.
 func (o Order) Releases() bool { return o >= Release }
+
+// Join returns the weakest order that is as strong as both o and other.
+func (o Order) Join(other Order) Order {
+	if min(o, other) == Acquire && max(o, other) == Release {
+		return AcqRel
+	}
+	return max(o, other)
+}
+
+// ForRead returns the part of o that applies to a read, such as a failed compare-exchange.
+func (o Order) ForRead() Order {
+	switch o {
+	case Release:
+		return Relaxed
+	case AcqRel:
+		return Acquire
+	}
+	return o
+}

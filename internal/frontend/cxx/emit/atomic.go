@@ -47,14 +47,14 @@ func (a Atomics) compareExchange(op Operation, failure program.Order, weak bool,
 		panic(code.Unsupported("%s on %s is not supported", op.Name, t))
 	}
 	if !code.IsOpenCL() { // atom.cas has one order for both results
-		op.Order = strongest(op.Order, failure)
+		op.Order = op.Order.Join(failure)
 	}
 	in := a.memory.access(kernel.Atomic, op, cell, program.Acquire)
 	in.Type = kernel.IntOfSize(in.Type.Size())
 	in.Args = append(in.Args, a.memory.stored(math.Convert(expected, t)), a.memory.stored(math.Convert(desired, t)))
 	in.Access.Update, in.Access.Failure, in.Access.Weak = kernel.CompareExchange, failure, weak
 	if !code.IsOpenCL() {
-		in.Access.Failure, in.Access.Weak = FailureOrder(in.Access.Order), false
+		in.Access.Failure, in.Access.Weak = in.Access.Order.ForRead(), false
 	}
 	old := a.old(in, t)
 	return old, code.Op(kernel.Eq, in.Type, kernel.Use(in.Dst[0]), in.Args[1])
@@ -71,22 +71,4 @@ func (a Atomics) ExchangeExpected(op Operation, failure program.Order, weak bool
 		When(a.memory.code, Math(a.memory).Not(succeeded), write)
 	}
 	return Scalar(ctype.Bool, succeeded)
-}
-
-func strongest(a, b program.Order) program.Order {
-	if min(a, b) == program.Acquire && max(a, b) == program.Release {
-		return program.AcqRel
-	}
-	return max(a, b)
-}
-
-// FailureOrder returns the part of an order that applies to a read.
-func FailureOrder(o program.Order) program.Order {
-	switch o {
-	case program.Release:
-		return program.Relaxed
-	case program.AcqRel:
-		return program.Acquire
-	}
-	return o
 }

@@ -154,7 +154,7 @@ func (c *call) compareExchangeCall(weak bool) value {
 	const success, failure = 3, 4
 	op, onFailure := c.atomic(success, 2), c.orderAt(failure)
 	if c.checkOrder(failure, "a failed compare-exchange", program.Release, program.Acquire); len(c.args) <= failure {
-		onFailure = failureOrder(op.order)
+		onFailure = op.order.ForRead()
 	}
 	return c.exchangeExpected(op, onFailure, weak, c.cell(0), c.cell(1), c.args[2])
 }

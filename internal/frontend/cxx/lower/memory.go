@@ -125,7 +125,7 @@ func (l *lowerer) compareExchange(op operation, failure program.Order, p, expect
 		panic(fail(op.at, "a compare-exchange of floating-point data is not supported"))
 	}
 	if l.lang.ptx { // atom.cas has one order for both results
-		op.order = strongest(op.order, failure)
+		op.order = op.order.Join(failure)
 	}
 	instr := &program.CompareExchange{
 		Old: l.register("", p.typ.Stored()), Succeeded: l.register("", types.Bool), Address: l.scalar(p), Failure: failure,
@@ -133,7 +133,7 @@ func (l *lowerer) compareExchange(op operation, failure program.Order, p, expect
 		Desired:  l.storable(op.at, p, l.convert(op.at, desired, p.typ)),
 	}
 	if instr.Action = l.access(op, program.Acquire); l.lang.ptx {
-		instr.Failure = failureOrder(instr.Order)
+		instr.Failure = instr.Order.ForRead()
 	}
 	l.emit(instr)
 	return instr
@@ -157,22 +157,4 @@ func (l *lowerer) exchangeExpected(op operation, failure program.Order, weak boo
 		l.rejoin(skip)
 	}
 	return value{typ: types.Bool, x: succeeded}
-}
-
-func strongest(a, b program.Order) program.Order {
-	if min(a, b) == program.Acquire && max(a, b) == program.Release {
-		return program.AcqRel
-	}
-	return max(a, b)
-}
-
-// failureOrder returns the part of an order that applies to a read.
-func failureOrder(o program.Order) program.Order {
-	switch o {
-	case program.Release:
-		return program.Relaxed
-	case program.AcqRel:
-		return program.Acquire
-	}
-	return o
 }
