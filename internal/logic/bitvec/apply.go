@@ -85,7 +85,7 @@ func (b *Table) commutative(op kernel.Op, x, y Term) Term {
 	case op == kernel.Mul && isConst:
 		return b.Times(x, t.Signed(value))
 	case op == kernel.Mul:
-		return b.binary(op, x, y)
+		return b.product(x, y)
 	case op == kernel.And && isConst:
 		return b.mask(x, value)
 	case x == y && op != kernel.Xor:
@@ -100,6 +100,25 @@ func (b *Table) commutative(op kernel.Op, x, y Term) Term {
 		return y
 	}
 	return b.binary(op, x, y)
+}
+
+// maxProducts bounds those that one product of sums is multiplied out to.
+const maxProducts = 4
+
+// product multiplies out short sums, so that row*n for neighbouring rows differs by a multiple of n.
+func (b *Table) product(x, y Term) Term {
+	xs, constX := b.linear(x)
+	ys, constY := b.linear(y)
+	if len(xs)*len(ys) > maxProducts {
+		return b.binary(kernel.Mul, x, y)
+	}
+	sum := b.Plus(b.combine(x, constY, y, constX), -constX*constY)
+	for _, p := range xs {
+		for _, q := range ys {
+			sum = b.combine(sum, 1, b.binary(kernel.Mul, min(p.Term, q.Term), max(p.Term, q.Term)), p.Factor*q.Factor)
+		}
+	}
+	return sum
 }
 
 func (b *Table) extreme(op kernel.Op, x, y Term) Term {

@@ -28,23 +28,26 @@ func (b *Table) inequalities(cond Term, visit func(sum []Addend, limit int64) bo
 }
 
 // Above returns a term that x, which has 64 bits, does not exceed where a condition holds.
-// If x is 4*i and the condition has i < n, that is 4*n - 4. Without such a fact it is x.
+// If x is 4*i and the condition has i < n, that is 4*n - 4, and so it is for 4*7 and 7 < n.
+// Without such a fact it is x.
 func (b *Table) Above(x, cond Term) Term {
-	addends, _ := b.linear(x)
-	bound := x
+	addends, constant := b.linear(x)
+	bound, stride := x, b.Stride(x)
 	b.inequalities(cond, func(sum []Addend, limit int64) bool {
+		var times int64
+		if stride > 0 && limit < 0 && constant/stride == -limit-1 {
+			times = stride
+		}
 		for _, a := range sum {
 			at := slices.IndexFunc(addends, func(mine Addend) bool { return mine.Term == a.Term })
-			if at < 0 || addends[at].Factor%a.Factor != 0 || addends[at].Factor/a.Factor <= 0 {
-				continue
-			}
-			slack, times := b.Sub(b.Int(limit), b.sum(b.Type(x), sum, 0)), addends[at].Factor/a.Factor
-			if b.Signed(x).plus(b.Signed(slack).times(times)) != Everything {
-				bound = b.combine(x, 1, slack, times)
-				return false
+			if at >= 0 && addends[at].Factor%a.Factor == 0 && addends[at].Factor/a.Factor > 0 {
+				times = addends[at].Factor / a.Factor
 			}
 		}
-		return true
+		if slack := b.Sub(b.Int(limit), b.sum(b.Type(x), sum, 0)); times > 0 && b.Signed(x).plus(b.Signed(slack).times(times)) != Everything {
+			bound = b.combine(x, 1, slack, times)
+		}
+		return bound == x
 	})
 	return bound
 }

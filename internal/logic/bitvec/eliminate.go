@@ -19,12 +19,33 @@ type inequality struct {
 
 // A linearSystem is inequalities over the representatives of some terms.
 type linearSystem struct {
-	terms []Term
-	rows  []inequality
+	terms    []Term
+	rows     []inequality
+	products []product
+}
+
+// A product says that one column is another times a third, which is not negative.
+type product struct{ column, of, by int }
+
+// multiplied returns an inequality times a column, if the system has all the products for that.
+// From row < rows it gives row*n + n <= rows*n.
+func (s *linearSystem) multiplied(row inequality, by int) (result inequality, ok bool) {
+	for column, factor := range row.factors {
+		if factor == 0 {
+			continue
+		}
+		at := slices.IndexFunc(s.products, func(p product) bool { return p.of == column && p.by == by })
+		if at < 0 {
+			return result, false
+		}
+		result.factors[s.products[at].column] += factor
+	}
+	result.factors[by] -= row.limit
+	return result, max(row.limit, -row.limit) < 1<<48
 }
 
 func (s *linearSystem) clone() linearSystem {
-	return linearSystem{slices.Clip(s.terms), slices.Clip(s.rows)}
+	return linearSystem{slices.Clip(s.terms), slices.Clip(s.rows), slices.Clip(s.products)}
 }
 
 // column returns the place of a term, which lies in a span.
@@ -48,6 +69,15 @@ func (s *linearSystem) infeasible() bool {
 	for _, row := range s.rows {
 		if rows = include(rows, row); rows == nil {
 			return true
+		}
+	}
+	for _, row := range slices.Clone(rows) {
+		for _, p := range s.products {
+			if more, ok := s.multiplied(row, p.by); ok {
+				if rows = include(rows, more); rows == nil {
+					return true
+				}
+			}
 		}
 	}
 	for {

@@ -169,6 +169,9 @@ func (b *Table) Extend(x Term, to kernel.Type, signed bool) Term {
 			return wide
 		}
 	}
+	if n.Op == kernel.ZeroExtend && n.From == to && n.span == b.nodes[n.args[0]].span && n.span == b.view(x, signed) {
+		return n.args[0] // it has lost nothing on its way to the narrow type
+	}
 	signed = signed && b.Signed(x).Low < 0
 	if b.isExtension(x) && (n.Op == kernel.ZeroExtend || signed) {
 		return b.Extend(n.args[0], to, n.Op == kernel.SignExtend)

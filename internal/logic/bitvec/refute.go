@@ -91,7 +91,7 @@ func (r *refuter) assume(cond Term) bool {
 	case n.Op == kernel.Eq:
 		wide := b.Int(constant)
 		for _, a := range difference {
-			wide = b.combine(wide, 1, b.Extend(a.Term, kernel.I64, b.nodes[a.Term].span.Low < 0), a.Factor)
+			wide = b.combine(wide, 1, b.wide(a.Term), a.Factor)
 		}
 		r.choices = append(r.choices, [2]Term{b.Less(wide, b.Int(0), true), b.Less(b.Int(0), wide, true)})
 	case holds:
@@ -104,19 +104,67 @@ func (r *refuter) assume(cond Term) bool {
 
 // add assumes that sign times a sum is at most a limit.
 func (r *refuter) add(sum []Addend, sign, limit int64) {
-	b := r.table
-	var row inequality
-	row.limit = limit
+	row := inequality{limit: limit}
 	for _, a := range sum {
-		// An extension is the same number as what it extends.
-		if n := &b.nodes[a.Term]; b.isExtension(a.Term) && n.span == b.nodes[n.args[0]].span {
-			a.Term = n.args[0]
-		}
-		column, ok := r.system.column(a.Term, b.nodes[a.Term].span)
+		column, ok := r.column(a.Term)
 		if !ok {
 			return
 		}
 		row.factors[column] += sign * a.Factor
 	}
 	r.system.rows = append(r.system.rows, row)
+}
+
+// number returns x without the conversions that keep its value.
+func (b *Table) number(x Term) Term {
+	if n := &b.nodes[x]; (n.Op == kernel.ZeroExtend || n.Op == kernel.SignExtend) && n.span == b.nodes[n.args[0]].span && n.span != Everything {
+		return b.number(n.args[0])
+	}
+	return x
+}
+
+// wide returns the representative of a term that is no sum, in 64 bits.
+func (b *Table) wide(x Term) Term { return b.Extend(x, kernel.I64, b.nodes[x].span.Low < 0) }
+
+// column returns the place of a term in the system. A new product or quotient brings its facts.
+func (r *refuter) column(x Term) (int, bool) {
+	b := r.table
+	x = b.number(x)
+	n := b.nodes[x]
+	multiplies := n.Op == kernel.Mul && b.multipliesExactly(&n)
+	if multiplies {
+		p, q := b.wide(n.args[0]), b.wide(n.args[1])
+		x = b.binary(kernel.Mul, min(p, q), max(p, q))
+	}
+	known := len(r.system.terms)
+	at, ok := r.system.column(x, n.span)
+	if !ok || at < known {
+		return at, ok
+	}
+	divisor, isConst := b.Value(n.args[1])
+	switch {
+	case multiplies:
+		p, okP := r.column(n.args[0])
+		if q, okQ := r.column(n.args[1]); okP && okQ {
+			r.system.products = append(r.system.products, product{at, p, q}, product{at, q, p})
+		}
+	case isConst && n.span.Low >= 0 && (n.Op == kernel.LShr && divisor < 32 || n.Op == kernel.UDiv && divisor-1 < 1<<32):
+		if n.Op == kernel.LShr {
+			divisor = 1 << divisor
+		}
+		if dividend, constant, exact := b.exact(n.args[0], false); exact {
+			rest := append(slices.Clone(dividend), Addend{x, -int64(divisor)})
+			r.add(rest, 1, int64(divisor)-1-constant)
+			r.add(rest, -1, constant)
+		}
+	}
+	return at, true
+}
+
+// multipliesExactly tells whether a product of factors that are not negative cannot wrap.
+func (b *Table) multipliesExactly(n *node) bool {
+	p, q := b.nodes[n.args[0]], b.nodes[n.args[1]]
+	isSum := func(n node) bool { return n.Op == opSum || n.Op == opOffset }
+	most := p.span.times(q.span.High)
+	return !isSum(p) && !isSum(q) && p.span.Low >= 0 && q.span.Low >= 0 && n.span.Low >= 0 && most != Everything && uint64(most.High) <= n.result.Mask()
 }

@@ -23,7 +23,18 @@ func (c *linearCase) sum() (Term, func([3]int64) int64) {
 		factors[i] = []int64{0, 0, 1, -1, 2, 8, -8}[c.IntN(7)]
 		term = c.b.Add(term, c.b.Times(x, factors[i]))
 	}
-	return term, func(at [3]int64) int64 { return constant + factors[0]*at[0] + factors[1]*at[1] + factors[2]*at[2] }
+	linear := func(at [3]int64) int64 { return constant + factors[0]*at[0] + factors[1]*at[1] + factors[2]*at[2] }
+	i, j, n := c.IntN(3), c.IntN(3), 1+c.Int64N(4)
+	shifted := c.b.Plus(c.variables[i], n)
+	switch c.IntN(6) {
+	case 0:
+		product := c.b.Apply(kernel.Arithmetic{Op: kernel.Mul, Type: kernel.I32}, shifted, c.variables[j])
+		return c.b.Add(term, product), func(at [3]int64) int64 { return linear(at) + (at[i]+n)*at[j] }
+	case 1:
+		quotient := c.b.Apply(kernel.Arithmetic{Op: kernel.UDiv, Type: kernel.I32}, shifted, c.b.Const(kernel.I32, uint64(n)))
+		return c.b.Add(term, quotient), func(at [3]int64) int64 { return linear(at) + (at[i]+n)/n }
+	}
+	return term, linear
 }
 
 func (c *linearCase) condition(depth int) (Term, func([3]int64) bool) {
@@ -81,7 +92,7 @@ func TestLinearReasoningAgreesWithTryingEveryValue(t *testing.T) {
 			refuted += int(kernel.Truth(c.b.Refuted(cond)))
 		}
 	}
-	if refuted < impossible*3/4 || refuted == 0 {
+	if refuted < impossible/2 || refuted == 0 {
 		t.Errorf("only %d of %d impossible conditions are refuted", refuted, impossible)
 	}
 }

@@ -6,10 +6,9 @@ import (
 	"github.com/lakmus-project/lakmus/internal/logic/bitvec"
 )
 
-// A hull has the offsets of some entries of one thread, between two terms.
+// A hull has the offsets of some entries of one thread or block, between two terms.
 type hull struct {
 	who, low, high bitvec.Term
-	thread         int32
 }
 
 // hulls covers entries with few hulls. In a loop over k from start[i] to before start[i+1],
@@ -18,14 +17,13 @@ func (s *search) hulls(entries []Entry, w *watching) (all []hull) {
 	b := s.table
 	type key struct {
 		who, top bitvec.Term
-		thread   int32
 	}
 	found := map[key][]int{}
 	for i := range entries {
 		e := &entries[i]
-		next := hull{w.who(e), e.Offset, b.Above(e.Offset, e.Guard), e.thread}
+		next := hull{w.who(e), e.Offset, b.Above(e.Offset, e.Guard)}
 		top, _ := b.Split(next.high)
-		k := key{next.who, top, e.thread}
+		k := key{next.who, top}
 		at := slices.IndexFunc(found[k], func(n int) bool { return b.Less(next.low, all[n].low, true) == bitvec.False })
 		if at < 0 {
 			found[k], all = append(found[k], len(all)), append(all, next)
