@@ -2,13 +2,13 @@ package bitvec
 
 import "slices"
 
-// inequalities visits the facts sum <= limit that a condition states outright, the latest first.
+// inequalities visits the facts sum <= limit that a condition states outright, the outermost first.
 func (b *Table) inequalities(cond Term, visit func(sum []Addend, limit int64) bool) {
 	for pending, effort := []Term{cond}, 64; len(pending) > 0 && effort > 0; effort-- {
-		x := pending[len(pending)-1]
-		pending = pending[:len(pending)-1]
+		x := pending[0]
+		pending = pending[1:]
 		if left, right, ok := b.conjuncts(x); ok {
-			pending = append(pending, left, right)
+			pending = append(pending, right, left)
 			continue
 		}
 		rest, limit, isBelow := b.bound(x)
@@ -35,7 +35,7 @@ func (b *Table) Above(x, cond Term) Term {
 	bound, stride := x, b.Stride(x)
 	b.inequalities(cond, func(sum []Addend, limit int64) bool {
 		var times int64
-		if stride > 0 && limit < 0 && constant/stride == -limit-1 {
+		if stride > 0 && limit < -1 && constant/stride == -limit-1 {
 			times = stride
 		}
 		for _, a := range sum {

@@ -124,7 +124,7 @@ func (d *detector) unknown(g *group, op *code.Op, o *memory.Object, lane int, of
 	}
 	log, start, granule := &d.spaces[race.SpaceOf(o)].log, d.Term(kernel.I64, offset), 1<<o.Granule
 	guard = d.And(d.assumed, guard)
-	for at := 0; at < op.Class.Size; at += granule {
+	for at := 0; at < op.Class.Size && guard != bitvec.False; at += granule {
 		e := race.Entry{Offset: d.Terms().Plus(start, int64(at)), Guard: guard}
 		if d.Comparing != nil {
 			e.Value = d.stored(g, op, lane, at, granule)

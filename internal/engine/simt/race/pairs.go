@@ -47,7 +47,7 @@ func (s *search) pair(xs, ys []Entry, unordered func(x, y *Entry) bitvec.Term, w
 	if marked := func(e Entry) bool { return e.marks != nil }; slices.ContainsFunc(xs, marked) && slices.ContainsFunc(ys, marked) {
 		watch = nil
 	}
-	before, tests, made := len(s.cases), 0, 0
+	before, tests, made, hullsTried := len(s.cases), 0, 0, false
 	buckets, listed := s.buckets(xs, ys), map[bitvec.Term]bool{bitvec.False: true}
 	for i := 0; i < len(xs) && s.ctx.Err() == nil; i++ {
 		x := &xs[i]
@@ -60,11 +60,16 @@ func (s *search) pair(xs, ys []Entry, unordered func(x, y *Entry) bitvec.Term, w
 			}
 			made++
 		}
-		if watch != nil && (tests > maxPairTests || made > maxPairTerms || len(listed) > 2*(len(xs)+len(ys))+1024) {
-			// The first few pairs stay: if there is a race, it is often among them, and they are easy.
-			if s.cases = s.cases[:min(len(s.cases), before+16)]; s.apart(xs, ys, watch) {
+		if watch != nil && !hullsTried && (tests > maxPairTests || len(listed) > len(xs)+len(ys)+1024) {
+			if hullsTried = true; s.apart(xs, ys, watch) {
 				s.cases = s.cases[:before]
-			} else {
+				return
+			}
+		}
+		if watch != nil && (tests > maxPairTests || made > maxPairTerms) {
+			// The first few pairs stay: if there is a race, it is often among them, and they are easy.
+			s.cases = s.cases[:min(len(s.cases), before+16)]
+			if hullsTried || !s.apart(xs, ys, watch) {
 				s.watch(xs, ys, watch)
 			}
 			return
