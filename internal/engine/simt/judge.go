@@ -31,7 +31,7 @@ func (j *judge) confirm(s *finding.Sighting, rank int64) {
 }
 
 func (j *judge) solver(table *bitvec.Table) *bitvec.Solver {
-	if j.hasty {
+	if j.hasty || j.plan.Comparing != nil {
 		return &bitvec.Solver{Table: table, Budget: hastyBudget}
 	}
 	return &bitvec.Solver{Table: table, External: j.external()}
