@@ -20,7 +20,7 @@ type calculator struct {
 
 func (c *calculator) execute(g *group, op *code.Op) {
 	// Most operations can write their register directly.
-	if op.Op < kernel.Function && !op.Traced && g.kept(op.Dst[0]) == 0 {
+	if op.Op < kernel.Function && !op.Traced && (g.file.users == 1 || g.kept(op.Dst[0]) == 0) {
 		dst := &g.file.values[op.Dst[0]]
 		c.Compute(op.Arithmetic, dst, g.value(op.Args[0]), g.value(op.Args[1]), g.value(op.Args[2]), g.lanes)
 		dst.Tainted = 0

@@ -7,14 +7,15 @@ import (
 
 // A file is the registers of a warp. Groups with different lanes may share one.
 type file struct {
-	values []lanes.Value
-	users  int
+	values    []lanes.Value
+	constants []lanes.Value // those of the program, to have them at hand
+	users     int
 }
 
 // files recycles the register files of a warp.
 type files struct {
-	slots int
-	spare []*file
+	program *code.Program
+	spare   []*file
 }
 
 func (fs *files) take() *file {
@@ -23,7 +24,7 @@ func (fs *files) take() *file {
 		fs.spare = fs.spare[:n]
 		return f
 	}
-	return &file{values: make([]lanes.Value, fs.slots)}
+	return &file{values: make([]lanes.Value, fs.program.Slots), constants: fs.program.Constants}
 }
 
 func (fs *files) release(f *file) {
@@ -44,7 +45,7 @@ func (fs *files) clone(from *file, live code.SlotSet) *file {
 // value returns what a slot holds for a group.
 func (g *group) value(slot code.Slot) *lanes.Value {
 	if slot < 0 {
-		return &g.warp.Program.Constants[^slot]
+		return &g.file.constants[^slot]
 	}
 	return &g.file.values[slot]
 }

@@ -32,7 +32,7 @@ type group struct {
 
 func (g *group) thread(lane int) int { return g.warp.index*lanes.Count + lane }
 
-func (g *group) op() *code.Op { return &g.warp.Program.Ops[g.pc] }
+func (g *group) op() *code.Op { return &g.warp.files.program.Ops[g.pc] }
 
 // A warp schedules its groups. It always runs the one that is furthest behind, so that
 // lanes which have parted meet again as early as they can.
@@ -61,7 +61,7 @@ type warp struct {
 }
 
 func newWarp(s *state, index int) *warp {
-	w := &warp{state: s, index: index, loops: make([]loopState, len(s.Program.Loops)), inductions: make([]int, len(s.Program.Loops)), files: files{slots: s.Program.Slots}}
+	w := &warp{state: s, index: index, loops: make([]loopState, len(s.Program.Loops)), inductions: make([]int, len(s.Program.Loops)), files: files{program: s.Program}}
 	size, first := s.Launch.Block, int64(index*lanes.Count)
 	w.present = lanes.All >> max(0, first+lanes.Count-size.Count())
 	for dim := range w.ids {

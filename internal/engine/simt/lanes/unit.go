@@ -27,6 +27,8 @@ func (u *Unit) Reset(c cohort.Cohort) {
 // The operands that the operation lacks must be plain numbers.
 func (u *Unit) Compute(a kernel.Arithmetic, dst, x, y, z *Value, active Mask) {
 	switch {
+	case x.plain() && y.plain() && a.Op != kernel.Select && a.Op != kernel.FMA && a.Op != kernel.Move && !u.Spread:
+		dst.SetAffine(resultType(a), a.Eval(x.base, y.base, 0), 0)
 	case a.Op == kernel.Move:
 		dst.copyBits(x)
 	case a.Op == kernel.Select && x.symbolic&active == 0:

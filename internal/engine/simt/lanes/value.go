@@ -94,6 +94,9 @@ func (v *Value) Overwrite(t kernel.Type) *Vector {
 	return v.vector
 }
 
+// plain tells whether v is one number, in every lane and every block.
+func (v *Value) plain() bool { return !v.spread && v.stride == 0 && v.Slope == nil }
+
 // Type returns the integer type, or Pred, that has the width of v.
 func (v *Value) Type() kernel.Type {
 	if v.typ == kernel.Pred {

@@ -1,6 +1,8 @@
 package race
 
 import (
+	"slices"
+
 	"github.com/lakmus-project/lakmus/internal/engine/simt/code"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/memory"
@@ -94,6 +96,11 @@ func (h *History) Access(o *memory.Object, class *code.Class, warp int, active l
 	}
 	h.touched[warp] |= active
 	now := record{class: class.ID, time: h.time[warp], warp: uint16(warp), block: uint16(h.Block)}
+	if class.Size == 1<<o.Granule {
+		if active = h.recordFirst(s, class.Write, &now, active, offsets, o.Granule); active == 0 {
+			return
+		}
+	}
 	// Lanes that cannot race with each other share a record.
 	together := h.rules.Conflict(o, class, class, program.SubGroup) == ""
 	granules, shift, epoch, reader := int64(class.Size>>o.Granule), o.Granule, h.epoch, uint32(1)<<(warp&31)
@@ -127,6 +134,37 @@ func (h *History) Access(o *memory.Object, class *code.Class, warp int, active l
 			h.records = append(h.records, now)
 		}
 	}
+}
+
+// recordFirst records the lanes whose one granule has no access of the other kind, and none by this
+// warp. That is nearly all of them in a kernel without races. It returns the others.
+func (h *History) recordFirst(s *shadow, write bool, now *record, active lanes.Mask, offsets *lanes.Vector, shift uint8) (rest lanes.Mask) {
+	first := len(h.records)
+	records := slices.Grow(h.records, lanes.Count)[:first+lanes.Count]
+	next, epoch, reader, like := first, h.epoch, uint32(1)<<(now.warp&31), *now
+	for ; active != 0; active &= active - 1 {
+		lane := active.First()
+		c := s.at(int64(offsets[lane])>>(shift&63), epoch)
+		if c.epoch != epoch {
+			*c = cell{epoch: epoch}
+		}
+		switch r := &records[next]; {
+		case c.writes != 0 || write && c.reads != 0:
+			rest |= lanes.Only(lane)
+		case int(c.reads) >= first:
+			records[c.reads].lanes |= lanes.Only(lane)
+		case c.readers&reader != 0:
+			rest |= lanes.Only(lane)
+		case write:
+			*r, c.writes = like, int32(next)
+			r.lanes, next = lanes.Only(lane), next+1
+		default:
+			*r, c.readers = like, c.readers|reader
+			r.next, r.lanes, c.reads, next = c.reads, lanes.Only(lane), int32(next), next+1
+		}
+	}
+	h.records = records[:next]
+	return rest
 }
 
 // maxForeign is how many records of other blocks are searched for one to replace. Those are the latest.
