@@ -37,14 +37,15 @@ type induction struct {
 type stage uint8
 
 const (
-	measuring   stage = iota // finds the counters and the bound
-	beforeAny                // not checked
-	anyRound                 //
-	nextRound                //
-	beforeLater              // not checked
-	laterRound               //
-	beforeLast               // not checked; this and the next only if the code after the loop needs the counters
-	lastRound                // not checked; lanes leave from here
+	measuring stage = iota // finds the counters and the bound
+	beforeAny
+	anyRound
+	nextRound
+	beforeLater
+	laterRound
+	// The last two are needed only if the code after the loop uses the counters.
+	beforeLast
+	lastRound // lanes leave from here
 )
 
 func (s stage) checked() bool { return s == anyRound || s == nextRound || s == laterRound }
