@@ -3,6 +3,7 @@ package specialise
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
 	"github.com/lakmus-project/lakmus/internal/ir/outcome"
@@ -174,8 +175,21 @@ func (m *meetings) invite(whole bool) {
 		if whole && b.count != 0 && int(b.count) != len(warps)*kernel.WarpSize {
 			panic(m.memory.refuse(b.site, "a barrier for %d threads where the warps that may come to it count as %d", b.count, len(warps)*kernel.WarpSize).WithHint("lakmus verify checks such barriers"))
 		}
-		if b.SkipsEnded = b.SkipsEnded && b.count == 0; len(from) < group {
+		// A warp arrives without its lanes that have ended, but a count still waits for a warp that has ended as a whole.
+		if b.count != 0 && len(warps) > 1 && b.SkipsEnded && maySkip(p.Threads[b.thread].Code, b.Barrier) {
+			panic(m.memory.refuse(b.site, "a barrier with a count, for several warps, that data lets some threads skip").WithHint("lakmus verify checks such barriers"))
+		}
+		if b.SkipsEnded = b.SkipsEnded && (b.count == 0 || len(warps) == 1); len(from) < group {
 			b.From = append([]int{}, from...)
 		}
 	}
+}
+
+// maySkip tells whether some jump passes over a barrier.
+func maySkip(code []program.Instr, barrier *program.Barrier) bool {
+	at := slices.Index(code, program.Instr(barrier))
+	return slices.ContainsFunc(code[:max(at, 0)], func(in program.Instr) bool {
+		jump, ok := in.(*program.Jump)
+		return ok && jump.Target > at
+	})
 }

@@ -91,6 +91,8 @@ func TestCUDABarriers(t *testing.T) {
 		{"a warp orders no other warp", "block 33", "if (t == 32) s[0] = 5; __syncwarp(); if (t == 0) p[0] = s[0];", "[[0] [5]] data-race"},
 		{"an arrival releases", "block 33", handOver + "if (t == 32) p[0] = s[0];", "[[5]]"},
 		{"an arrival does not acquire", "block 33", "if (t == 32) s[1] = 5;" + handOver + "if (t == 0) p[0] = s[1];", "[[0] [5]] data-race"},
+		{"a lane ends before a count", "block 2", `if (t == 0) s[0] = 1; __syncthreads(); if (s[0] == t) return; asm volatile("bar.sync 1, 32;");`, "[[0]]"},
+		{"a lane of two warps ends", "block 34", `if (t == 0) s[0] = 33; __syncthreads(); if (s[0] == t) return; asm volatile("bar.sync 1, 64;");`, "refused: a barrier with a count"},
 		{"too few warps", "block 2", `asm volatile("bar.sync 1, 64;");`, "refused: a barrier for 64 threads"},
 		{"a shuffle", "block 2", "p[t] = __shfl_sync(3, t, 0);", "refused: __shfl_sync"},
 	})
