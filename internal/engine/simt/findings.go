@@ -18,8 +18,6 @@ const (
 type findings struct {
 	lock      sync.Mutex
 	sightings map[finding.Key]rankedSighting
-	// hidden says that some faults were ruled out only for the inputs that avoid others.
-	hidden bool
 	// alike has the races of two writes that are being compared, while they have not been seen to differ.
 	alike map[finding.Key]bool
 }
@@ -51,12 +49,6 @@ func (f *findings) count() int {
 	f.lock.Lock()
 	defer f.lock.Unlock()
 	return len(f.sightings)
-}
-
-func (f *findings) markHidden(hidden bool) {
-	f.lock.Lock()
-	defer f.lock.Unlock()
-	f.hidden = f.hidden || hidden
 }
 
 func (f *findings) compares(key finding.Key) bool {

@@ -165,10 +165,11 @@ func (j *judge) decide(s *finding.Suspicion, q inquiry) bool {
 		} else if err != nil {
 			j.suspect(s.Key, s.Site, excuseFor(err).Error())
 			return false
-		} else if w.blocks == nil {
-			// It may follow from another fault, which is reported.
-			j.found.markHidden(holds != q.holds)
+		} else if w.blocks == nil && holds == q.holds {
 			return false
+		} else if w.blocks == nil {
+			excuse = "it takes an input that has another of the faults"
+			break
 		}
 		var confirmed bool
 		if confirmed, excuse = j.replay(s.Key, w, q.rank); confirmed {

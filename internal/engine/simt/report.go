@@ -65,7 +65,7 @@ func (j *job) report(found *findings, last *pass) fault.Report {
 		}
 	}
 	for _, s := range allowed {
-		if reason := consequence(s, found, last); reason != "" {
+		if reason := consequence(s, last); reason != "" {
 			r.Gaps = append(r.Gaps, fault.Gap{Site: s.Events[0].Instr.Site, Reason: reason})
 		}
 		if lines := (finding.Key{Kind: s.Kind, Lines: s.Key.Lines}); !counted[lines] {
@@ -82,9 +82,9 @@ func (j *job) report(found *findings, last *pass) fault.Report {
 }
 
 // consequence says what is left unchecked because a fault is allowed, if anything.
-func consequence(s *finding.Sighting, found *findings, last *pass) string {
+func consequence(s *finding.Sighting, last *pass) string {
 	switch {
-	case slices.Contains(last.stops, s.Key), derailing(s.Kind) && s.Kind != fault.OutOfBounds && s.Kind != fault.Misaligned, derailing(s.Kind) && found.hidden:
+	case slices.Contains(last.stops, s.Key), derailing(s.Kind) && s.Kind != fault.OutOfBounds && s.Kind != fault.Misaligned:
 		return fmt.Sprintf("this %s is allowed, but what follows it was not checked", s.Kind)
 	case s.Decides && !s.SameValue:
 		return fmt.Sprintf("this %s is allowed, but the value decides something, and only one outcome was checked", s.Kind)
