@@ -151,3 +151,32 @@ func TestFalseDependenciesSurviveInSASS(t *testing.T) {
 		}
 	}
 }
+
+// ptxas drops a weak load whose value is unused, swaps two weak loads, and compiles orders to fences.
+func TestMessagePassingKeepsItsForm(t *testing.T) {
+	testenv.Slow(t)
+	const weak, stale = "st.weak x, 1 | ld.weak r0, y ;\nst.weak y, 1 | ld.weak r1, x ;\n", "exists (P1:r0==1 /\\ P1:r1==0)"
+	for name, body := range map[string]string{
+		"unused":    weak + "exists (P1:r1==0)",
+		"mp-weak":   weak + stale,
+		"mp-relacq": "st.weak x, 1 | ld.acquire.gpu r0, y ;\nst.release.gpu y, 1 | ld.weak r1, x ;\n" + stale,
+		"mp-mixed": "st.relaxed.gpu x, 1 | ld.relaxed.gpu r0, y ;\nfence.acq_rel.gpu | fence.sc.gpu ;\n" +
+			"st.relaxed.gpu y, 1 | ld.relaxed.gpu r1, x ;\n" + stale,
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			h := generate(t, parse(t, "PTX "+name+"\n{ x=0; y=0; }\nP0@cta 0, gpu 0 | P1@cta 1, gpu 0 ;\n"+body), CUDA)
+			code := assemble(t, h, "sm_80")
+			if _, err := h.Verify(code); err != nil {
+				t.Error(err)
+			}
+			if strings.Contains(body, ".gpu") {
+				for _, damaged := range []string{regexp.MustCompile(`(MEMBAR|CCTL)\S+`).ReplaceAllString(code.SASS, "NOP"), strings.ReplaceAll(code.SASS, ".GPU", ".CTA")} {
+					if _, err := h.Verify(Listings{SASS: damaged}); err == nil {
+						t.Error("it passes without its fences, or with narrower scopes")
+					}
+				}
+			}
+		})
+	}
+}
