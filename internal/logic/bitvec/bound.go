@@ -59,7 +59,7 @@ func (b *Table) Most(x, cond Term) int64 {
 		at := slices.IndexFunc(sum, func(a Addend) bool { return a.Term == x })
 		if at >= 0 && sum[at].Factor > 0 {
 			if room := b.spanOf(slices.Delete(slices.Clone(sum), at, at+1), 0).times(-1).plus(Interval{limit, limit}); room != Everything {
-				most = min(most, floorDiv(room.High, sum[at].Factor))
+				most = min(most, FloorDiv(room.High, sum[at].Factor))
 			}
 		}
 		return true

@@ -52,9 +52,9 @@ func (b *Table) sumBelow(addends []Addend, limit int64) Term {
 	rest := b.sum(kernel.I64, scaled, 0)
 	var cond Term
 	if divisor < 0 { // -d*rest < limit is rest > -limit/d
-		limit = floorDiv(-limit, -divisor) + 1
+		limit = FloorDiv(-limit, -divisor) + 1
 	} else {
-		limit = floorDiv(limit-1, divisor) + 1
+		limit = FloorDiv(limit-1, divisor) + 1
 	}
 	if n := b.nodes[rest]; n.Op == kernel.ZeroExtend && n.From == kernel.Pred {
 		cond = b.Not(n.args[0])
@@ -92,7 +92,7 @@ func (b *Table) withOrder(cond Term, addends []Addend, limit int64) Term {
 // reduce divides addends by their common divisor, whose sign makes the first one positive.
 func reduce(addends []Addend) (scaled []Addend, divisor int64) {
 	for _, a := range addends {
-		divisor = gcd(divisor, a.Factor)
+		divisor = GCD(divisor, a.Factor)
 	}
 	if addends[0].Factor < 0 {
 		divisor = -divisor
@@ -191,7 +191,7 @@ func (b *Table) radix(addends []Addend, constant int64) (radix, first, last int6
 		if tried = factor; !proper || span == Everything || factor < 0 {
 			continue
 		}
-		if low, high := -floorDiv(-span.Low, factor), floorDiv(span.High, factor); low >= high && (radix == 0 || low > high) {
+		if low, high := -FloorDiv(-span.Low, factor), FloorDiv(span.High, factor); low >= high && (radix == 0 || low > high) {
 			radix, first, last = factor, low, high
 		}
 	}
@@ -238,7 +238,7 @@ func (b *Table) MayEqual(x, y Term) bool {
 	var divisor int64
 	var ones uint64
 	for _, a := range addends {
-		divisor, ones = gcd(divisor, a.Factor), ones|b.field(t, a)
+		divisor, ones = GCD(divisor, a.Factor), ones|b.field(t, a)
 	}
 	if bits.TrailingZeros64(uint64(constant)) < bits.TrailingZeros64(ones) {
 		return false

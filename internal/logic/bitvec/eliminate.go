@@ -103,7 +103,7 @@ func (s *linearSystem) infeasible() bool {
 func include(rows []inequality, row inequality) []inequality {
 	var divisor int64
 	for _, factor := range row.factors {
-		divisor = gcd(divisor, factor)
+		divisor = GCD(divisor, factor)
 	}
 	if divisor == 0 && row.limit < 0 {
 		return nil
@@ -113,7 +113,7 @@ func include(rows []inequality, row inequality) []inequality {
 	for i := range row.factors {
 		row.factors[i] /= divisor
 	}
-	row.limit = floorDiv(row.limit, divisor)
+	row.limit = FloorDiv(row.limit, divisor)
 	for i := range rows {
 		if rows[i].factors == row.factors {
 			rows[i].limit = min(rows[i].limit, row.limit)
@@ -153,7 +153,7 @@ func cancel(upper, lower *inequality, column int) (sum inequality, ok bool) {
 	if lower.factors[column] >= 0 {
 		return sum, false
 	}
-	divisor := gcd(upper.factors[column], lower.factors[column])
+	divisor := GCD(upper.factors[column], lower.factors[column])
 	j, k := -lower.factors[column]/divisor, upper.factors[column]/divisor
 	ok = true
 	combine := func(x, y int64) int64 {

@@ -220,21 +220,23 @@ func (b *Table) divide(x Term, d int64) (quotient, remainder Term, ok bool) {
 		}
 	}
 	span := b.spanOf(part, constant)
-	carry := floorDiv(span.Low, d)
-	if span == Everything || floorDiv(span.High, d) != carry {
+	carry := FloorDiv(span.Low, d)
+	if span == Everything || FloorDiv(span.High, d) != carry {
 		return 0, 0, false
 	}
 	return b.sum(t, whole, carry), b.sum(t, part, constant-carry*d), true
 }
 
-func floorDiv(n, d int64) int64 {
+// FloorDiv divides by a positive number, and rounds down.
+func FloorDiv(n, d int64) int64 {
 	if n%d < 0 {
 		return n/d - 1
 	}
 	return n / d
 }
 
-func gcd(x, y int64) int64 {
+// GCD returns the greatest common divisor.
+func GCD(x, y int64) int64 {
 	for y != 0 {
 		x, y = y, x%y
 	}
@@ -276,7 +278,7 @@ func (b *Table) Stride(x Term) int64 {
 	var divisor int64
 	addends := b.addends(rest, &one)
 	for _, a := range addends {
-		divisor = gcd(divisor, a.Factor)
+		divisor = GCD(divisor, a.Factor)
 	}
 	if b.spanOf(addends, constant) == Everything {
 		return divisor & -divisor

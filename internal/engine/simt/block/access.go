@@ -36,7 +36,7 @@ func (a *accessor) access(g *group, op *code.Op) {
 	if a.data.uniform(g, op, address) {
 		return
 	}
-	a.data.begin(g, op)
+	a.data.begin(op)
 	for rest := g.lanes &^ address.Symbolic(); rest != 0; {
 		o, among := a.partition(op, address, rest)
 		a.known(g, op, o, among, address)

@@ -130,7 +130,7 @@ func (b *barriers) complete(number int) bool {
 		if bar.count != 0 && (bar.count < threads || bar.count >= threads+lanes.Count || bar.signaled) {
 			return false
 		}
-		for _, w := range slices.Backward(b.warps) {
+		for _, w := range b.warps {
 			if w.expected() != 0 && (!w.arrived || w.expected() != w.live) {
 				return false
 			}

@@ -86,7 +86,7 @@ func (t *transfer) uniform(g *group, op *code.Op, address *lanes.Value) bool {
 
 func setsRegisters(op *code.Op) bool { return len(op.Dst) > 0 && (op.Valued || op.Traced) }
 
-func (t *transfer) begin(_ *group, op *code.Op) {
+func (t *transfer) begin(op *code.Op) {
 	if setsRegisters(op) {
 		t.loaded = append(t.loaded[:0], make([]element, len(op.Dst))...)
 	}

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
+	"github.com/lakmus-project/lakmus/internal/logic/bitvec"
 )
 
 // A Slope is what a value gains with each step along each axis. A nil one is all zeros.
@@ -176,18 +177,10 @@ func (b *Box) Divide(s *Slope, d, least, most int64) (quotient, remainder *Slope
 	b.Confine(&r, uint64(least), uint64(d-1-most))
 	for i, extent := range before {
 		if b.Extent[i] < extent {
-			b.period[i] = d / GCD(r[i], d)
+			b.period[i] = d / bitvec.GCD(r[i], d)
 		}
 	}
 	return b.Live(&q), b.Live(&r)
-}
-
-// GCD returns the greatest common divisor.
-func GCD(x, y int64) int64 {
-	for y != 0 {
-		x, y = y, x%y
-	}
-	return max(x, -x)
 }
 
 // Halve shrinks the box along the longest axis on which s gains. It fails if there is none.

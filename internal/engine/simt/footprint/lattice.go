@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/lakmus-project/lakmus/internal/engine/simt/cohort"
+	"github.com/lakmus-project/lakmus/internal/logic/bitvec"
 )
 
 // An unknown is a term factor*x of a sum, where x lies from low to high.
@@ -43,7 +43,7 @@ func (s *solver) solve(unknowns []unknown, low, high int64) ([]int64, bool) {
 	var rest term
 	for i := len(s.terms) - 1; i >= 0; i-- {
 		t := &s.terms[i]
-		t.restLow, t.restHigh, t.divisor = rest.restLow+rest.factor*rest.low, rest.restHigh+rest.factor*rest.high, cohort.GCD(rest.divisor, t.factor)
+		t.restLow, t.restHigh, t.divisor = rest.restLow+rest.factor*rest.low, rest.restHigh+rest.factor*rest.high, bitvec.GCD(rest.divisor, t.factor)
 		rest = *t
 	}
 	if !s.branch(s.terms, low, high) {
@@ -79,21 +79,14 @@ func (s *solver) branch(terms []term, low, high int64) bool {
 		return low <= 0 && 0 <= high
 	}
 	t := &terms[0]
-	if floorDiv(high, t.divisor)*t.divisor < low {
+	if bitvec.FloorDiv(high, t.divisor)*t.divisor < low {
 		return false
 	}
-	last := min(t.high, floorDiv(high-t.restLow, t.factor))
-	for t.value = max(t.low, -floorDiv(t.restHigh-low, t.factor)); t.value <= last && s.steps >= 0; t.value++ {
+	last := min(t.high, bitvec.FloorDiv(high-t.restLow, t.factor))
+	for t.value = max(t.low, -bitvec.FloorDiv(t.restHigh-low, t.factor)); t.value <= last && s.steps >= 0; t.value++ {
 		if s.steps--; s.branch(terms[1:], low-t.factor*t.value, high-t.factor*t.value) {
 			return true
 		}
 	}
 	return false
-}
-
-func floorDiv(x, positive int64) int64 {
-	if x < 0 {
-		x -= positive - 1
-	}
-	return x / positive
 }

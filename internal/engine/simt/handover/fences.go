@@ -134,12 +134,6 @@ func (f *Fences) learn(warp int, among lanes.Mask, v View) {
 	}
 }
 
-// Acquires tells whether an order includes an acquire.
-func Acquires(o program.Order) bool { return o == program.Acquire || o >= program.AcqRel }
-
-// Releases tells whether an order includes a release.
-func Releases(o program.Order) bool { return o >= program.Release }
-
 // Fence executes one for some lanes.
 func (f *Fences) Fence(warp int, among lanes.Mask, fence *kernel.Access) {
 	far, spaces := f.reach(fence.Scope), fence.Fenced
@@ -147,7 +141,7 @@ func (f *Fences) Fence(warp int, among lanes.Mask, fence *kernel.Access) {
 		spaces = program.Global | program.Local
 	}
 	for lane := range among.Each {
-		for r := ownBlock; r <= far && Acquires(fence.Order); r++ {
+		for r := ownBlock; r <= far && fence.Order.Acquires(); r++ {
 			f.learn(warp, lanes.Only(lane), f.pending[warp*lanes.Count+lane][r].only(spaces))
 		}
 	}
@@ -156,7 +150,7 @@ func (f *Fences) Fence(warp int, among lanes.Mask, fence *kernel.Access) {
 	}
 	for lane := range among.Each {
 		thread := warp*lanes.Count + lane
-		for r := ownBlock; r <= far && Releases(fence.Order); r++ {
+		for r := ownBlock; r <= far && fence.Order.Releases(); r++ {
 			f.released[thread][r] = f.stamp(thread, spaces, f.released[thread][r])
 		}
 	}
@@ -209,7 +203,7 @@ func (f *Fences) Send(thread int, access *kernel.Access, space program.Space, m 
 	far := f.reach(access.Scope)
 	for r := ownBlock; r <= far; r++ {
 		released := f.released[thread][r]
-		if Releases(access.Order) {
+		if access.Order.Releases() {
 			released = f.stamp(thread, f.spaces(space), released)
 		}
 		m.views[r] = m.views[r].join(f.gather(released).only(f.spaces(space)))
@@ -238,7 +232,7 @@ func (f *Fences) Receive(thread int, order program.Order, scope program.Scope, m
 				continue
 			}
 		}
-		if f.pending[thread][r] = f.pending[thread][r].join(view); Acquires(order) {
+		if f.pending[thread][r] = f.pending[thread][r].join(view); order.Acquires() {
 			f.learn(thread/lanes.Count, lanes.Only(thread), view)
 		}
 	}

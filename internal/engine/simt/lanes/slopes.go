@@ -6,6 +6,7 @@ import (
 
 	"github.com/lakmus-project/lakmus/internal/engine/simt/cohort"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
+	"github.com/lakmus-project/lakmus/internal/logic/bitvec"
 )
 
 // slopeRules give the slope of a result, and shrink the box until that is right for all of it.
@@ -183,7 +184,7 @@ func (r slopeRules) keepOutcome(op kernel.Op, t kernel.Type, x, y *Value) {
 	}
 	var grain int64
 	for i, gain := range slope {
-		if grain = cohort.GCD(grain, gain); !moderate(x.Slope.At(i)) || !moderate(y.Slope.At(i)) {
+		if grain = bitvec.GCD(grain, gain); !moderate(x.Slope.At(i)) || !moderate(y.Slope.At(i)) {
 			r.box.Flatten(slope)
 			return
 		}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/lakmus-project/lakmus/internal/engine/simt/cohort"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/finding"
 	"github.com/lakmus-project/lakmus/internal/engine/simt/lanes"
 	"github.com/lakmus-project/lakmus/internal/ir/kernel"
@@ -155,7 +154,7 @@ func (s *search) buckets(xs, ys []Entry) *buckets {
 	b := &buckets{table: s.table, byOffset: map[bitvec.Term][]*Entry{}, groups: map[int64][]*group{}}
 	for _, list := range [2][]Entry{xs, ys} {
 		for i := range list {
-			b.stride = cohort.GCD(b.stride, s.table.Stride(list[i].Offset))
+			b.stride = bitvec.GCD(b.stride, s.table.Stride(list[i].Offset))
 		}
 	}
 	type key struct {
